@@ -1,0 +1,84 @@
+// The forms of a bunyan-style call, other than the plain `(message)` and `(fields, message)`.
+import type { Channel } from '../../pipeline/hub.js';
+import { ERROR_KEY } from '../../record/attributes.js';
+import { isError, isPlainObject, tagOf } from '../../record/values/special-objects.js';
+import { fill, show } from '../format.js';
+
+export interface ParsedCall {
+  readonly message: string | undefined;
+  /** Later ones win. */
+  readonly fields: object[];
+}
+
+/** Plain objects and class instances. A Date, a Map, an array and the like are values. */
+export function holdsFields(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null) return false;
+  try {
+    return isPlainObject(value) || (tagOf(value) === 'Object' && !isError(value));
+  } catch {
+    // A revoked proxy. The value rules will mark it.
+    return false;
+  }
+}
+
+/**
+ * After the placeholders have taken theirs, an object joins the fields, the first error becomes
+ * `err`, and anything else is added to the message.
+ */
+export function parseCall(args: unknown[], channel: Channel): ParsedCall {
+  const fields: object[] = [];
+  let hasError = false;
+  const takeError = (value: unknown): boolean => {
+    if (hasError || !isReadableError(value)) return false;
+    fields.push({ [ERROR_KEY]: value });
+    return (hasError = true);
+  };
+  const takeFields = (value: unknown): boolean => {
+    if (!holdsFields(value)) return false;
+    if (!namesError(value)) {
+      fields.push(value);
+    } else if (hasError) {
+      return false;
+    } else {
+      fields.push(value);
+      hasError = true;
+    }
+    return true;
+  };
+
+  const [first] = args;
+  const skipsFirst = (first === null || first === undefined) && args.length > 1;
+  let next = skipsFirst || takeFields(first) || takeError(first) ? 1 : 0;
+  const afterFirst = next;
+
+  const parts: string[] = [];
+  const template = args[next];
+  if (typeof template === 'string' && next + 1 < args.length) {
+    const formatted = fill(template, args, next + 1, channel);
+    parts.push(formatted.text);
+    next = formatted.next;
+  }
+  const filled = args.slice(afterFirst, next);
+  for (const value of args.slice(next)) {
+    if (!takeFields(value) && !takeError(value)) parts.push(show(value, channel));
+  }
+  // `%s` shows only an error's message. Its stack is worth keeping too.
+  filled.some(takeError);
+  return { message: parts.length > 0 ? parts.join(' ') : undefined, fields };
+}
+
+function isReadableError(value: unknown): boolean {
+  try {
+    return isError(value);
+  } catch {
+    return false;
+  }
+}
+
+function namesError(fields: object): boolean {
+  try {
+    return Object.hasOwn(fields, ERROR_KEY);
+  } catch {
+    return false;
+  }
+}

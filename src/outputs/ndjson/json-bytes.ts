@@ -1,0 +1,88 @@
+// Values as JSON, straight into bytes: no string is built, joined and then converted. Each function
+// takes a position and returns the next. The caller has made room.
+import { Fields, type Value } from '../../record/fields.js';
+import { quote, toJson } from '../../record/json.js';
+import { SHORT_TEXT } from '../bytes.js';
+
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const BACKSLASH = 0x5c;
+
+// oxlint-disable-next-line no-control-regex
+const NEEDS_ESCAPE = /[\u0000-\u001f"\\\u007f-\u009f\u2028\u2029]/;
+
+export function writeAscii(bytes: Buffer, at: number, text: string): number {
+  for (let i = 0; i < text.length; i++) bytes[at + i] = text.charCodeAt(i);
+  return at + text.length;
+}
+
+export function writeString(bytes: Buffer, at: number, text: string): number {
+  const { length } = text;
+  if (length > SHORT_TEXT) return writeAnyString(bytes, at, text);
+  bytes[at] = QUOTE;
+  for (let i = 0; i < length; i++) {
+    const code = text.charCodeAt(i);
+    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
+      return writeAnyString(bytes, at, text);
+    }
+    bytes[at + 1 + i] = code;
+  }
+  bytes[at + 1 + length] = QUOTE;
+  return at + length + 2;
+}
+
+function writeAnyString(bytes: Buffer, at: number, text: string): number {
+  if (NEEDS_ESCAPE.test(text)) return at + bytes.write(quote(text), at);
+  bytes[at] = QUOTE;
+  // This turns a lone surrogate into U+FFFD, as `quote` does.
+  const end = at + 1 + bytes.write(text, at + 1);
+  bytes[end] = QUOTE;
+  return end + 1;
+}
+
+function writeNumber(bytes: Buffer, at: number, value: number): number {
+  if (value < 0 || (value | 0) !== value) return writeAscii(bytes, at, toJson(value));
+  let end = at + 1;
+  for (let rest = value; rest >= 10; rest = (rest / 10) | 0) end++;
+  for (let i = end - 1, rest = value; i >= at; i--, rest = (rest / 10) | 0) {
+    bytes[i] = 0x30 + (rest % 10);
+  }
+  return end;
+}
+
+export function writeValue(bytes: Buffer, at: number, value: Value): number {
+  if (typeof value === 'string') return writeString(bytes, at, value);
+  if (typeof value === 'number') return writeNumber(bytes, at, value);
+  if (typeof value === 'boolean') return writeAscii(bytes, at, value ? 'true' : 'false');
+  if (value instanceof Fields) {
+    return enclose(bytes, at, writeMembers(bytes, at, value), 0x7b, 0x7d);
+  }
+  if (!Array.isArray(value)) return at + bytes.write(toJson(value), at, 'latin1');
+  let end = at;
+  for (let i = 0; i < value.length; i++) {
+    bytes[end] = COMMA;
+    end = writeValue(bytes, end + 1, value[i]);
+  }
+  return enclose(bytes, at, end, 0x5b, 0x5d);
+}
+
+/** Each member starts with a comma. */
+export function writeMembers(bytes: Buffer, at: number, { keys, values }: Fields): number {
+  let end = at;
+  for (let i = 0; i < keys.length; i++) {
+    bytes[end] = COMMA;
+    end = writeString(bytes, end + 1, keys[i]);
+    bytes[end] = COLON;
+    end = writeValue(bytes, end + 1, values[i]);
+  }
+  return end;
+}
+
+/** The opening bracket takes the place of the first comma. */
+function enclose(bytes: Buffer, start: number, end: number, open: number, close: number): number {
+  const last = end === start ? start + 1 : end;
+  bytes[start] = open;
+  bytes[last] = close;
+  return last + 1;
+}

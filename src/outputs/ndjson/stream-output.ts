@@ -1,0 +1,84 @@
+import { now } from '../../platform/runtime.js';
+import { roomFor, type Report } from '../../record/output.js';
+import type { LogRecord } from '../../record/record.js';
+import { messageOf } from '../../record/text.js';
+import { MAX_BACKLOG_BYTES } from './backlog.js';
+import type { LineOutput, Prettifier } from './descriptor-output.js';
+import { lineBound, toLineObject, writeLine } from './line-encoder.js';
+import type { LineStream } from './line-stream.js';
+
+/** What an object-mode stream may hold, since its length counts objects and not bytes. */
+const MAX_BACKLOG_OBJECTS = 200_000;
+const POLL_MS = 2;
+
+let scratch: Buffer | undefined;
+
+/** One `write` per record to a stream of the user's, which stays theirs to end. */
+export class StreamOutput implements LineOutput {
+  dropped = 0;
+  readonly #stream: LineStream;
+  readonly #prettify: Prettifier;
+  readonly #report: Report;
+
+  constructor(stream: LineStream, prettify: Prettifier, report: Report) {
+    this.#stream = stream;
+    this.#prettify = prettify;
+    this.#report = report;
+    stream.on?.('error', this.#onError);
+  }
+
+  write(record: LogRecord): void {
+    const stream = this.#stream;
+    if (record.printed && stream === process.stdout) return;
+    const capacity = stream.writableObjectMode ? MAX_BACKLOG_OBJECTS : MAX_BACKLOG_BYTES;
+    if (stream.writable === false) return this.#drop('an ndjson stream has closed');
+    if (this.#pending() >= roomFor(record.level, capacity)) {
+      return this.#drop('an ndjson stream is not keeping up, and its backlog is full');
+    }
+    if (this.#prettify) stream.write(this.#prettify(record));
+    else stream.write(stream.writableObjectMode ? toLineObject(record) : toLine(record));
+  }
+
+  async flush(deadline: number): Promise<boolean> {
+    while (this.needsEventLoop() && now() < deadline) {
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    }
+    return this.#pending() === 0 && !this.#stream.errored;
+  }
+
+  shutdown(deadline: number): Promise<boolean> {
+    return this.flush(deadline);
+  }
+
+  flushSync(): void {
+    if (!this.needsEventLoop()) return;
+    const problem = 'the process is ending while an ndjson stream still holds lines';
+    this.#report('lines_dropped', `${problem}; for a file, use ndjson.path`);
+  }
+
+  needsEventLoop(): boolean {
+    return this.#pending() > 0 && !this.#stream.destroyed;
+  }
+
+  reopen(): void {}
+
+  #pending(): number {
+    return this.#stream.writableLength ?? 0;
+  }
+
+  #drop(reason: string): void {
+    this.dropped++;
+    this.#report('lines_dropped', reason, 1);
+  }
+
+  readonly #onError = (error: unknown): void => {
+    this.#report('output_failed', `an ndjson stream failed: ${messageOf(error)}`, 0, error);
+  };
+}
+
+function toLine(record: LogRecord): string {
+  const bound = lineBound(record);
+  scratch ??= Buffer.allocUnsafeSlow(128 * 1024);
+  const bytes = bound < scratch.length ? scratch : Buffer.allocUnsafeSlow(bound);
+  return bytes.toString('utf8', 0, writeLine(bytes, 0, record));
+}

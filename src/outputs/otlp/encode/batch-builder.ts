@@ -1,0 +1,123 @@
+import type { LogRecord, Resource, Scope } from '../../../record/record.js';
+import { copyOut, put } from '../../bytes.js';
+import { resourceHead, scopeHead } from './envelope.js';
+import { recordBound, writeRecord } from './record-encoder.js';
+
+const RESOURCE_LOGS = 0x0a;
+const SCOPE_LOGS = 0x12;
+
+/** A tag and a length padded to four bytes, so that a whole batch never has to move for it. */
+const OPENING_BYTES = 5;
+
+/** Room past the batch size in which to find out that a record does not fit. */
+const SLACK_BYTES = 48 * 1024;
+
+const MAX_POOLED_BUFFERS = 6;
+
+/** Grows an ExportLogsServiceRequest record by record, in pooled buffers. */
+export class BatchBuilder {
+  bytes: Buffer;
+  length = 0;
+  count = 0;
+  private readonly bufferSize: number;
+  private readonly pool: Buffer[] = [];
+  private resource: Resource | undefined = undefined;
+  private scope: Scope | undefined = undefined;
+  private resourceAt = 0;
+  private scopeAt = 0;
+
+  constructor(batchBytes: number) {
+    this.bufferSize = batchBytes + SLACK_BYTES;
+    this.bytes = Buffer.allocUnsafeSlow(this.bufferSize);
+  }
+
+  /** Adds the record unless the batch would then be longer than `limit`. */
+  add(record: LogRecord, limit: number): boolean {
+    if (record.scope !== this.scope || record.resource !== this.resource) {
+      return this.addInNewScope(record, limit);
+    }
+    this.reserve(recordBound(record));
+    return this.commit(writeRecord(this.bytes, this.length, record), limit);
+  }
+
+  /**
+   * Makes the bytes so far a complete request. Later records start a new ResourceLogs, so the bytes
+   * between two cuts are a complete request too.
+   */
+  cut(): void {
+    if (this.resource === undefined) return;
+    this.close(this.scopeAt);
+    this.close(this.resourceAt);
+    this.resource = undefined;
+    this.scope = undefined;
+  }
+
+  /** Hands over the batch and starts the next. */
+  take(): Buffer {
+    this.cut();
+    const { bytes, length } = this;
+    const isPooled = bytes.length === this.bufferSize;
+    // A short batch is copied, so that the queue's byte count stays close to its real memory.
+    const handOver = isPooled && length > (this.bufferSize - SLACK_BYTES) * 0.9;
+    const batch = handOver ? bytes.subarray(0, length) : copyOut(bytes, 0, length);
+    if (handOver || !isPooled) this.bytes = this.pool.pop() ?? Buffer.allocUnsafeSlow(this.bufferSize);
+    this.length = 0;
+    this.count = 0;
+    return batch;
+  }
+
+  /** Takes back a batch that nothing reads any more. */
+  recycle(batch: Buffer): void {
+    if (batch.buffer.byteLength === this.bufferSize && this.pool.length < MAX_POOLED_BUFFERS) {
+      this.pool.push(Buffer.from(batch.buffer));
+    }
+  }
+
+  private addInNewScope(record: LogRecord, limit: number): boolean {
+    const { resource, scope } = record;
+    const newResource = resource === this.resource ? undefined : resourceHead(resource);
+    const newScope = scopeHead(scope);
+    this.reserve(recordBound(record) + newScope.length + (newResource?.length ?? 0));
+    const { bytes, length } = this;
+    const scopeAt = newResource ? put(bytes, length + OPENING_BYTES, newResource) : length;
+    const end = writeRecord(bytes, put(bytes, scopeAt + OPENING_BYTES, newScope), record);
+    if (end > limit) return false;
+
+    if (newResource) {
+      this.cut();
+      bytes[length] = RESOURCE_LOGS;
+      this.resourceAt = length;
+      this.resource = resource;
+    } else {
+      this.close(this.scopeAt);
+    }
+    bytes[scopeAt] = SCOPE_LOGS;
+    this.scopeAt = scopeAt;
+    this.scope = scope;
+    return this.commit(end, limit);
+  }
+
+  private commit(end: number, limit: number): boolean {
+    if (end > limit) return false;
+    this.length = end;
+    this.count++;
+    return true;
+  }
+
+  private close(at: number): void {
+    const { bytes } = this;
+    const length = this.length - at - OPENING_BYTES;
+    bytes[at + 1] = length | 0x80;
+    bytes[at + 2] = (length >> 7) | 0x80;
+    bytes[at + 3] = (length >> 14) | 0x80;
+    bytes[at + 4] = length >> 21;
+  }
+
+  private reserve(size: number): void {
+    if (this.length + size < this.bytes.length) return;
+    const larger = Buffer.allocUnsafeSlow(this.bufferSize + this.length + size);
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.recycle(this.bytes);
+    this.bytes = larger;
+  }
+}

@@ -1,0 +1,1 @@
+export declare function loadProtobuf(): typeof import('protobufjs/light.js');

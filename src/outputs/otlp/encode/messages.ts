@@ -1,0 +1,89 @@
+// Reading OTLP, which is off the hot path and so left to protobufjs, loaded on first use.
+import type { Root, Type } from 'protobufjs';
+import { loadProtobuf } from './load-protobuf.cjs';
+
+/** 64-bit integers are decimal strings, and bytes are base64, as in OTLP's JSON. */
+export interface AnyValue {
+  stringValue?: string;
+  boolValue?: boolean;
+  intValue?: string;
+  doubleValue?: number | string;
+  arrayValue?: { values?: AnyValue[] };
+  kvlistValue?: { values?: KeyValue[] };
+  bytesValue?: string;
+}
+
+export interface KeyValue {
+  key: string;
+  value?: AnyValue;
+}
+
+export interface OtlpRecord {
+  timeUnixNano?: string;
+  observedTimeUnixNano?: string;
+  severityNumber?: number;
+  severityText?: string;
+  body?: AnyValue;
+  attributes?: KeyValue[];
+  droppedAttributesCount?: number;
+  flags?: number;
+  /** Hex. */
+  traceId?: string;
+  spanId?: string;
+  eventName?: string;
+}
+
+export interface LogsRequest<R = OtlpRecord> {
+  resourceLogs: {
+    resource?: { attributes?: KeyValue[] };
+    schemaUrl?: string;
+    scopeLogs: {
+      scope?: { name?: string; version?: string; attributes?: KeyValue[] };
+      schemaUrl?: string;
+      logRecords: R[];
+    }[];
+  }[];
+}
+
+const REQUEST = 'ExportLogsServiceRequest';
+
+let root: Root | undefined;
+
+function typeOf(name: string): Type {
+  root ??= loadProtobuf().Root.fromJSON(JSON.parse(EMBEDDED_OTLP_SCHEMA));
+  return root.lookupType(`otlp.${name}`);
+}
+
+export function decode<T>(name: string, bytes: Uint8Array): T {
+  const type = typeOf(name);
+  return type.toObject(type.decode(bytes), { longs: String, bytes: String, json: true }) as T;
+}
+
+/** A batch as OTLP's JSON. */
+export function decodeRequest(bytes: Uint8Array): LogsRequest {
+  const request = decode<LogsRequest>(REQUEST, bytes);
+  for (const record of recordsOf(request)) {
+    record.traceId &&= Buffer.from(record.traceId, 'base64').toString('hex');
+    record.spanId &&= Buffer.from(record.spanId, 'base64').toString('hex');
+  }
+  return request;
+}
+
+/** The records from `start` up to `end` of a batch, as a batch of their own. */
+export function sliceRequest(bytes: Uint8Array, start: number, end: number): Buffer {
+  const type = typeOf(REQUEST);
+  const request = type.decode(bytes) as unknown as LogsRequest<unknown>;
+  const kept = new Set(recordsOf(request).slice(start, end));
+  request.resourceLogs = request.resourceLogs.filter((resource) => {
+    resource.scopeLogs = resource.scopeLogs.filter((scope) => {
+      scope.logRecords = scope.logRecords.filter((record) => kept.has(record));
+      return scope.logRecords.length > 0;
+    });
+    return resource.scopeLogs.length > 0;
+  });
+  return Buffer.from(type.encode(request).finish());
+}
+
+function recordsOf<R>(request: LogsRequest<R>): R[] {
+  return request.resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap((s) => s.logRecords));
+}

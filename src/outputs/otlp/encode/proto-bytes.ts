@@ -1,0 +1,135 @@
+// Values as protobuf, straight into bytes. Each function takes a position and returns the next.
+// The caller has made room. Field numbers are those of proto/logs.proto.
+//
+// A length comes before its content but is known only after it. One byte is set aside, which is
+// enough below 128, and longer content is moved up: cheaper than measuring everything first.
+import { Fields, type Value } from '../../../record/fields.js';
+import { put, SHORT_TEXT } from '../../bytes.js';
+
+const KEY = 0x0a;
+const VALUE = 0x12;
+const ITEM = 0x0a;
+
+const STRING = 0x0a;
+const BOOL = 0x10;
+const INT = 0x18;
+const DOUBLE = 0x21;
+const ARRAY = 0x2a;
+const KVLIST = 0x32;
+const BYTES = 0x3a;
+
+const double = new DataView(new ArrayBuffer(8));
+const doubleBytes = new Uint8Array(double.buffer);
+
+/** For 0 to 2^53. */
+export function writeVarint(bytes: Buffer, at: number, value: number): number {
+  let end = at;
+  let rest = value;
+  for (; rest > 0x7fffffff; rest = Math.floor(rest / 128)) bytes[end++] = (rest % 128) | 0x80;
+  for (; rest > 0x7f; rest >>= 7) bytes[end++] = rest | 0x80;
+  bytes[end] = rest;
+  return end + 1;
+}
+
+function writeInt64(bytes: Buffer, at: number, value: bigint): number {
+  let end = at;
+  let rest = BigInt.asUintN(64, value);
+  for (; rest > 0x7fn; rest >>= 7n) bytes[end++] = Number(rest & 0x7fn) | 0x80;
+  bytes[end] = Number(rest);
+  return end + 1;
+}
+
+/** Fills in the length of the field whose tag is at `at` and whose content starts at `at + 2`. */
+export function closeField(bytes: Buffer, at: number, end: number): number {
+  const length = end - at - 2;
+  if (length >= 0x80) return moveContent(bytes, at, at + 2, end);
+  bytes[at + 1] = length;
+  return end;
+}
+
+/** Moves content from `start` to just behind its length, however long that turns out. */
+export function moveContent(bytes: Buffer, at: number, start: number, end: number): number {
+  const length = end - start;
+  const target = at + 1 + Math.ceil((32 - Math.clz32(length | 1)) / 7);
+  bytes.copyWithin(target, start, end);
+  writeVarint(bytes, at + 1, length);
+  return target + length;
+}
+
+export function writeString(bytes: Buffer, at: number, tag: number, text: string): number {
+  const { length } = text;
+  bytes[at] = tag;
+  if (length <= SHORT_TEXT) {
+    let seen = 0;
+    for (let i = 0; i < length; i++) {
+      const code = text.charCodeAt(i);
+      seen |= code;
+      bytes[at + 2 + i] = code;
+    }
+    bytes[at + 1] = length;
+    if (seen < 0x80) return at + 2 + length;
+  }
+  // This turns a lone surrogate into U+FFFD.
+  return closeField(bytes, at, at + 2 + bytes.write(text, at + 2));
+}
+
+/** An AnyValue, as the field `tag`. */
+export function writeValue(bytes: Buffer, at: number, tag: number, value: Value): number {
+  const start = at + 2;
+  let end: number;
+  bytes[at] = tag;
+  if (typeof value === 'string') {
+    end = writeString(bytes, start, STRING, value);
+  } else if (typeof value === 'number') {
+    end = writeNumber(bytes, start, value);
+  } else if (typeof value === 'boolean') {
+    bytes[start] = BOOL;
+    bytes[start + 1] = value ? 1 : 0;
+    end = start + 2;
+  } else {
+    end = writeOther(bytes, start, value);
+  }
+  return closeField(bytes, at, end);
+}
+
+function writeNumber(bytes: Buffer, at: number, value: number): number {
+  if (Number.isSafeInteger(value)) {
+    bytes[at] = INT;
+    return value < 0 ? writeInt64(bytes, at + 1, BigInt(value)) : writeVarint(bytes, at + 1, value);
+  }
+  bytes[at] = DOUBLE;
+  double.setFloat64(0, value, true);
+  for (let i = 0; i < 8; i++) bytes[at + 1 + i] = doubleBytes[i];
+  return at + 9;
+}
+
+function writeOther(bytes: Buffer, at: number, value: Exclude<Value, string | number | boolean>): number {
+  if (value === null) return at;
+  if (value instanceof Fields) {
+    bytes[at] = KVLIST;
+    return closeField(bytes, at, writeKeyValues(bytes, at + 2, ITEM, value));
+  }
+  if (Array.isArray(value)) {
+    let end = at + 2;
+    for (let i = 0; i < value.length; i++) end = writeValue(bytes, end, ITEM, value[i]);
+    bytes[at] = ARRAY;
+    return closeField(bytes, at, end);
+  }
+  if (typeof value === 'bigint') {
+    bytes[at] = INT;
+    return writeInt64(bytes, at + 1, value);
+  }
+  bytes[at] = BYTES;
+  return put(bytes, writeVarint(bytes, at + 1, value.length), value);
+}
+
+/** One KeyValue for each entry, as the repeated field `tag`. */
+export function writeKeyValues(bytes: Buffer, at: number, tag: number, { keys, values }: Fields): number {
+  let end = at;
+  for (let i = 0; i < keys.length; i++) {
+    bytes[end] = tag;
+    const afterKey = writeString(bytes, end + 2, KEY, keys[i]);
+    end = closeField(bytes, end, writeValue(bytes, afterKey, VALUE, values[i]));
+  }
+  return end;
+}

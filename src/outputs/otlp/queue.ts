@@ -1,0 +1,231 @@
+import { backgroundTimer } from '../../platform/runtime.js';
+import { ERROR } from '../../record/levels.js';
+import { roomFor } from '../../record/output.js';
+import type { LogRecord } from '../../record/record.js';
+import { messageOf } from '../../record/text.js';
+import { Batch } from './batch.js';
+import { BatchBuilder } from './encode/batch-builder.js';
+import { sliceRequest } from './encode/messages.js';
+import type { Ledger } from './ledger.js';
+import type { Spool, SpoolFile } from './spool/spool.js';
+
+/** Half of the promised 100 ms. The other half is for a late timer. */
+const SPOOL_DELAY_MS = 50;
+
+/** With a spool, batches past this much memory wait on disk only. */
+const RESIDENT_BYTES = 4 * 1024 * 1024;
+
+/** What a batch costs beside its bytes, so that many tiny ones count for what they are. */
+const BATCH_OVERHEAD = 512;
+
+export interface Bounds {
+  readonly records: number;
+  readonly bytes: number;
+}
+
+/** Every record that is accepted and not yet settled: the open batch, and the sealed ones. */
+export class Queue {
+  /** Oldest first, those in flight included. */
+  readonly batches: Batch[] = [];
+  /** The order of the newest sealed batch. */
+  lastOrder = 0;
+  /** In the newest sealed batch, or a guess until there is one. */
+  meanRecordBytes = 256;
+  private readonly builder: BatchBuilder;
+  private sealedCount = 0;
+  private sealedBytes = 0;
+  private leftOnDisk = 0;
+  private openFile: SpoolFile | undefined = undefined;
+  private spoolTimer: NodeJS.Timeout | undefined = undefined;
+  private unsavedSince = 0;
+
+  constructor(
+    readonly capacity: Bounds,
+    private readonly batchSize: Bounds,
+    private readonly spool: Spool | undefined,
+    private readonly ledger: Ledger,
+  ) {
+    this.builder = new BatchBuilder(batchSize.bytes);
+  }
+
+  get openCount(): number {
+    return this.builder.count;
+  }
+
+  get count(): number {
+    return this.sealedCount + this.builder.count + this.leftOnDisk;
+  }
+
+  get memoryBytes(): number {
+    return this.sealedBytes + this.builder.length;
+  }
+
+  get hasOrphans(): boolean {
+    return this.spool?.hasOrphans ?? false;
+  }
+
+  /** False if there is no room. */
+  add(record: LogRecord): boolean {
+    const { builder, capacity } = this;
+    if (this.sealedCount + builder.count >= roomFor(record.level, capacity.records)) return false;
+    const room = roomFor(record.level, capacity.bytes) - this.sealedBytes;
+    // A record larger than a batch travels alone.
+    const limit = builder.count === 0 ? room : Math.min(room, this.batchSize.bytes);
+    if (!builder.add(record, limit)) {
+      // Sealing makes room in a full batch, and in a full queue only if the spool takes the batch.
+      const helps = builder.count > 0 && (limit < room || (this.spool && !this.isSpoolBehind()));
+      if (!helps) return false;
+      this.seal();
+      return this.add(record);
+    }
+    if (this.spool !== undefined) this.saveSoon(record);
+    return true;
+  }
+
+  isOpenBatchFull(): boolean {
+    const { builder, batchSize } = this;
+    return builder.count >= batchSize.records || builder.length >= batchSize.bytes;
+  }
+
+  seal(): void {
+    const { count } = this.builder;
+    if (count === 0) return;
+    this.saveOpenBatch();
+    this.meanRecordBytes = this.builder.length / count;
+    const batch = new Batch(++this.lastOrder, count, this.builder.take(), this.openFile);
+    this.openFile = undefined;
+    this.insert(this.batches.length, batch);
+    const resident = Math.min(RESIDENT_BYTES, this.capacity.bytes / 4);
+    if (batch.savedCount === count && this.sealedBytes > resident) this.setBytes(batch, undefined, true);
+  }
+
+  /** Puts the next batch that a dead process left at the front, one or two at a time. */
+  recover(): void {
+    const { spool, batches } = this;
+    if (!spool?.hasOrphans) return;
+    const recovered = batches.findIndex((batch) => batch.order > 0);
+    const end = recovered < 0 ? batches.length : recovered;
+    if (batches.slice(0, end).filter((batch) => !batch.inFlight).length >= 2) return;
+    const claimed = spool.claim();
+    if (!claimed) return;
+    const { bytes, count } = claimed.contents;
+    this.ledger.accepted += count;
+    this.ledger.recovered += count;
+    this.insert(end, new Batch(0, count, bytes, claimed.file));
+  }
+
+  /** The batch's bytes, read back from disk if need be. Undefined if they are gone for good. */
+  load(batch: Batch): Buffer | undefined {
+    if (batch.bytes) return batch.bytes;
+    let reason = 'it is damaged';
+    let [bytes, count]: [Buffer | undefined, number] = [undefined, 0];
+    try {
+      ({ bytes, count } = this.spool!.read(batch.file!));
+    } catch (error) {
+      // Short of file descriptors, say. The records are still there.
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      reason = messageOf(error);
+    }
+    const lost = Math.max(0, batch.count - count);
+    batch.count -= lost;
+    this.sealedCount -= lost;
+    this.ledger.drop('spool_lost', lost, `could not read a batch back from the spool: ${reason}`);
+    this.setBytes(batch, bytes, false);
+    if (batch.count > 0) return bytes;
+    this.remove(batch, false);
+    return undefined;
+  }
+
+  /** Replaces a batch with its two halves. */
+  split(batch: Batch): void {
+    const middle = batch.count >> 1;
+    const halves = [[0, middle], [middle, batch.count]].map(
+      ([start, end]) => new Batch(batch.order, end - start, sliceRequest(batch.bytes!, start, end), undefined),
+    );
+    if (batch.savedCount === batch.count) {
+      const siblings = (batch.siblings ??= new Set([batch]));
+      for (const half of halves) siblings.add(Object.assign(half, { siblings, file: batch.file }));
+    }
+    for (const half of halves) half.firstAttemptAt = batch.firstAttemptAt;
+    const index = this.batches.indexOf(batch);
+    halves.forEach((half, i) => this.insert(index + i, half));
+    this.remove(batch, false);
+  }
+
+  /** `isDone` says that no socket can still be reading the bytes. */
+  remove(batch: Batch, isDone: boolean): void {
+    this.forget(batch, isDone);
+    batch.siblings?.delete(batch);
+    if (batch.file && !batch.siblings?.size) this.spool!.remove(batch.file);
+  }
+
+  /** Seals the open batch, and tries again to save any that the spool could not take. */
+  saveAll(): void {
+    this.seal();
+    if (!this.spool) return;
+    for (const batch of this.batches) {
+      if (batch.savedCount < batch.count) batch.file = this.spool.save(batch.file, batch.bytes!, batch.count);
+    }
+  }
+
+  /** Empties the queue. Returns how many records were not on disk, and so are lost. */
+  abandon(): number {
+    this.saveAll();
+    let lost = 0;
+    for (const batch of this.batches.toReversed()) {
+      this.forget(batch, false);
+      this.leftOnDisk += batch.savedCount;
+      lost += batch.count - batch.savedCount;
+    }
+    this.spool?.release();
+    return lost;
+  }
+
+  private insert(index: number, batch: Batch): void {
+    this.batches.splice(index, 0, batch);
+    this.sealedCount += batch.count;
+    this.sealedBytes += memoryOf(batch.bytes);
+  }
+
+  private forget(batch: Batch, isDone: boolean): void {
+    const { batches } = this;
+    if (batches.at(-1) === batch) batches.pop();
+    else batches.splice(batches.indexOf(batch), 1);
+    this.sealedCount -= batch.count;
+    this.setBytes(batch, undefined, isDone);
+  }
+
+  private setBytes(batch: Batch, bytes: Buffer | undefined, mayReuse: boolean): void {
+    this.sealedBytes += memoryOf(bytes) - memoryOf(batch.bytes);
+    if (mayReuse && batch.bytes) this.builder.recycle(batch.bytes);
+    batch.bytes = bytes;
+  }
+
+  private isSpoolBehind(): boolean {
+    const newest = this.batches.at(-1);
+    return newest !== undefined && newest.savedCount < newest.count;
+  }
+
+  private saveSoon(record: LogRecord): void {
+    // The record's own clock, because in a long synchronous burst no timer fires.
+    const time = record.exactTimes ? Date.now() : record.time;
+    if (this.spoolTimer === undefined) {
+      this.unsavedSince = time;
+      this.spoolTimer = backgroundTimer(() => this.saveOpenBatch(), SPOOL_DELAY_MS);
+    }
+    if (record.level >= ERROR || time - this.unsavedSince >= SPOOL_DELAY_MS) this.saveOpenBatch();
+  }
+
+  private saveOpenBatch(): void {
+    const { spool, builder } = this;
+    if (!spool) return;
+    clearTimeout(this.spoolTimer);
+    this.spoolTimer = undefined;
+    builder.cut();
+    this.openFile = spool.save(this.openFile, builder.bytes.subarray(0, builder.length), builder.count);
+  }
+}
+
+function memoryOf(bytes: Buffer | undefined): number {
+  return bytes ? bytes.length + BATCH_OVERHEAD : 0;
+}

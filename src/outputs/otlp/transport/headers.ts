@@ -1,0 +1,78 @@
+import { now } from '../../../platform/runtime.js';
+
+export type HeaderValues = Record<string, string>;
+export type HeaderSource = () => HeaderValues | Promise<HeaderValues>;
+
+const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const VALUE = /^[\t\x20-\x7e\x80-\xff]*$/;
+
+/** The transport sets these, and HTTP/2 forbids some of them. */
+const RESERVED = new Set([
+  'connection',
+  'content-encoding',
+  'content-length',
+  'content-type',
+  'keep-alive',
+  'te',
+  'transfer-encoding',
+  'upgrade',
+]);
+
+/** How long the headers fetched at start are good for the first request. */
+const PREFETCH_FRESH_MS = 5000;
+
+export function isValidHeader(name: string, value: unknown): boolean {
+  return NAME.test(name) && typeof value === 'string' && VALUE.test(value);
+}
+
+/** With names in lower case. An error never quotes a value, which may be a secret. */
+export function checkHeaders(headers: unknown): HeaderValues {
+  if (typeof headers !== 'object' || headers === null || Array.isArray(headers)) {
+    throw new TypeError('must be an object of strings');
+  }
+  const checked: HeaderValues = {};
+  const entries = Symbol.iterator in headers ? (headers as Map<string, unknown>) : Object.entries(headers);
+  for (const [name, given] of entries) {
+    if (given === undefined) continue;
+    const value = typeof given === 'number' ? String(given) : given;
+    if (!isValidHeader(name, value)) {
+      throw new TypeError(`has an invalid name or value for ${JSON.stringify(name)}`);
+    }
+    if (!RESERVED.has(name.toLowerCase())) checked[name.toLowerCase()] = value as string;
+  }
+  return checked;
+}
+
+/** Headers from a function of the user's, asked once for each request. */
+export class DynamicHeaders {
+  readonly #source: HeaderSource;
+  readonly #startedAt = now();
+  #prefetched: Promise<HeaderValues> | undefined;
+  #last: HeaderValues | undefined;
+
+  constructor(source: HeaderSource) {
+    this.#source = source;
+    // At `process.exit` no promise can settle, so have an answer ready before the first request.
+    this.#prefetched = this.#ask();
+    this.#prefetched.catch(() => {});
+  }
+
+  next(): Promise<HeaderValues> {
+    const prefetched = now() - this.#startedAt < PREFETCH_FRESH_MS ? this.#prefetched : undefined;
+    this.#prefetched = undefined;
+    return prefetched ?? this.#ask();
+  }
+
+  /** A fresh answer if the function is synchronous, else the last one. */
+  withoutWaiting(): HeaderValues {
+    this.#ask().catch(() => {});
+    if (!this.#last) throw new Error('the otlp.headers function has not answered yet');
+    return this.#last;
+  }
+
+  async #ask(): Promise<HeaderValues> {
+    const answer = this.#source();
+    const isPromise = typeof (answer as Promise<unknown> | undefined)?.then === 'function';
+    return (this.#last = checkHeaders(isPromise ? await answer : answer));
+  }
+}

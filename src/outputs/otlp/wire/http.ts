@@ -1,0 +1,83 @@
+import type { Agent, IncomingMessage, RequestOptions } from 'node:http';
+import { gunzipBody, readBody } from './response-body.js';
+import { backgroundRequest, httpModule, openSocket, proxyHeaders } from './sockets.js';
+import type { Connection, WireRequest, WireResponse, WireTarget } from './types.js';
+
+export class HttpConnection implements Connection {
+  readonly #target: WireTarget;
+  readonly #url: URL;
+  /** Plain HTTP is handed to a proxy. HTTPS goes through it in a tunnel. */
+  readonly #forwardProxy: URL | undefined;
+  readonly #userAgent: Agent | undefined;
+  #agent: Agent | undefined;
+  #tunnels = new AbortController();
+
+  constructor(target: WireTarget, userAgent: Agent | undefined) {
+    this.#target = target;
+    this.#url = new URL(target.url);
+    this.#userAgent = userAgent;
+    const forwards = target.proxy !== undefined && this.#url.protocol === 'http:';
+    this.#forwardProxy = forwards ? new URL(target.proxy!) : undefined;
+  }
+
+  async send(request: WireRequest, signal: AbortSignal): Promise<WireResponse> {
+    const response = await this.#post(request, signal, true);
+    const body = await readBody(response);
+    const zipped = body && response.headers['content-encoding'] === 'gzip';
+    return {
+      status: response.statusCode!,
+      headers: { ...response.headers },
+      body: zipped ? gunzipBody(body) : body,
+    };
+  }
+
+  close(): void {
+    this.#tunnels.abort();
+    this.#tunnels = new AbortController();
+    this.#agent?.destroy();
+  }
+
+  #post(message: WireRequest, signal: AbortSignal, mayResend: boolean): Promise<IncomingMessage> {
+    const url = this.#url;
+    const proxy = this.#forwardProxy;
+    const path = url.pathname + url.search;
+    const options: RequestOptions = {
+      method: 'POST',
+      path: proxy ? url.origin + path : path,
+      agent: this.#userAgent ?? (this.#agent ??= this.#createAgent()),
+      signal,
+      headers: {
+        ...(proxy && { host: url.host, ...proxyHeaders(proxy) }),
+        ...message.headers,
+        ...(this.#target.gzip && { 'content-encoding': 'gzip' }),
+        'content-length': message.body.length,
+      },
+      ...(url.protocol === 'https:' && this.#target.tls),
+    };
+    return new Promise((resolve, reject) => {
+      let answered = false;
+      const request = backgroundRequest(proxy ?? url, options);
+      request.on('response', (response) => {
+        answered = true;
+        resolve(response);
+      });
+      request.on('error', (error: NodeJS.ErrnoException) => {
+        // The server closed an idle socket just as it was reused. That is no outage.
+        const stale = request.reusedSocket && error.code === 'ECONNRESET' && !answered;
+        if (stale && mayResend && !signal.aborted) resolve(this.#post(message, signal, false));
+        else reject(error);
+      });
+      request.end(message.body);
+    });
+  }
+
+  #createAgent(): Agent {
+    const agent = new (httpModule(this.#forwardProxy ?? this.#url).Agent)({ keepAlive: true });
+    if (this.#target.proxy === undefined || this.#forwardProxy) return agent;
+    return Object.assign(agent, {
+      createConnection: (_: unknown, done: (error: unknown, socket?: unknown) => void): void => {
+        openSocket(this.#target, this.#tunnels.signal).then((socket) => done(null, socket), done);
+      },
+    });
+  }
+}

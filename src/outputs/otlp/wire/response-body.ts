@@ -1,0 +1,23 @@
+import type { Readable } from 'node:stream';
+import { MAX_RESPONSE_BYTES } from './types.js';
+
+/** Undefined if the body is past the limit. */
+export async function readBody(stream: Readable): Promise<Buffer | undefined> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_RESPONSE_BYTES) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export function gunzipBody(body: Buffer): Buffer | undefined {
+  try {
+    const { gunzipSync } = process.getBuiltinModule('node:zlib');
+    return gunzipSync(body, { maxOutputLength: MAX_RESPONSE_BYTES });
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE' ? undefined : body;
+  }
+}

@@ -1,0 +1,51 @@
+// The wire moves bytes and knows no OTLP rules. All here is plain data, because at exit it runs in
+// a worker thread.
+
+export interface TlsSettings {
+  ca?: string | Uint8Array | (string | Uint8Array)[];
+  cert?: string | Uint8Array;
+  key?: string | Uint8Array;
+  pfx?: string | Uint8Array;
+  passphrase?: string;
+  servername?: string;
+  rejectUnauthorized?: boolean;
+}
+
+export interface WireTarget {
+  readonly url: string;
+  readonly grpc: boolean;
+  readonly gzip: boolean;
+  /** Milliseconds for one request, or Infinity. */
+  readonly timeout: number;
+  readonly tls: TlsSettings;
+  readonly proxy: string | undefined;
+}
+
+export interface WireRequest {
+  readonly headers: Record<string, string>;
+  readonly body: Uint8Array;
+}
+
+export interface WireResponse {
+  readonly status: number;
+  /** For gRPC, the trailers too. */
+  readonly headers: Record<string, string | string[] | undefined>;
+  /** Undefined if it was past the limit. */
+  readonly body: Uint8Array | undefined;
+}
+
+export interface WireFailure {
+  readonly failure: string;
+  readonly code: string;
+}
+
+export type WireReply = WireResponse | WireFailure;
+
+export interface Connection {
+  /** Rejects if no whole reply came, or on abort. */
+  send(request: WireRequest, signal: AbortSignal): Promise<WireResponse>;
+  /** Ends what is in flight and frees the sockets. A later `send` connects again. */
+  close(): void;
+}
+
+export const MAX_RESPONSE_BYTES = 4 * 1024 * 1024;

@@ -1,0 +1,39 @@
+import { ROOT_CONTEXT, type LoggerProvider } from '@opentelemetry/api';
+import type { Output } from '../../record/output.js';
+import type { LogRecord } from '../../record/record.js';
+import { PRINTED_KEY } from '../../record/trace.js';
+import { WritableSdkRecord } from './sdk-objects.js';
+
+/** Until `start` runs, records also go to the provider of any other SDK. */
+export class GlobalProviderOutput implements Output {
+  readonly #find: () => LoggerProvider | undefined;
+
+  constructor(find: () => LoggerProvider | undefined) {
+    this.#find = find;
+  }
+
+  write(record: LogRecord): void {
+    const provider = this.#find();
+    if (!provider) return;
+    const { hrTime, severityNumber, severityText, eventName, body, attributes } =
+      new WritableSdkRecord(record);
+    provider.getLogger(record.scope.name).emit({
+      timestamp: hrTime,
+      severityNumber,
+      severityText,
+      eventName,
+      body,
+      attributes,
+      context: (record.context ?? ROOT_CONTEXT).setValue(PRINTED_KEY, true),
+    });
+  }
+
+  /** The provider is its owner's to flush. */
+  async flush(): Promise<boolean> {
+    return true;
+  }
+
+  async shutdown(): Promise<boolean> {
+    return true;
+  }
+}

@@ -1,0 +1,107 @@
+// Our records in the shapes that sdk-logs processors and exporters expect. An SDK provider could
+// make these, but it keeps a logger for every name it has ever seen.
+import type { HrTime, SpanContext } from '@opentelemetry/api';
+import { toAttributes } from '../../record/attributes.js';
+import { toPlain, toPlainObject, type PlainValue } from '../../record/fields.js';
+import type { LogRecord, Resource, Scope } from '../../record/record.js';
+import type { SdkRecord, SdkResource, SdkScope } from '../../record/sdk-types.js';
+import { timesOf } from '../../record/time.js';
+
+/** The SDK knows no bigint. */
+export function sdkLeaf(leaf: number | bigint | Uint8Array): PlainValue {
+  if (typeof leaf !== 'bigint') return leaf;
+  return Number.isSafeInteger(Number(leaf)) ? Number(leaf) : String(leaf);
+}
+
+export class SettledResource implements SdkResource {
+  readonly asyncAttributesPending = false;
+
+  constructor(
+    readonly attributes: Record<string, unknown>,
+    readonly schemaUrl: string | undefined,
+  ) {}
+
+  getRawAttributes(): [string, unknown][] {
+    return Object.entries(this.attributes);
+  }
+
+  merge(other: SdkResource | null): SettledResource {
+    const attributes = { ...this.attributes, ...other?.attributes };
+    return new SettledResource(attributes, this.schemaUrl ?? other?.schemaUrl);
+  }
+}
+
+// Exporters group records by the identity of these.
+const resources = new WeakMap<Resource, SdkResource>();
+const scopes = new WeakMap<Scope, SdkScope>();
+
+function sdkResource(resource: Resource): SdkResource {
+  if (!resources.has(resource)) {
+    const attributes = toPlainObject(resource.attributes, sdkLeaf);
+    resources.set(resource, new SettledResource(attributes, resource.schemaUrl));
+  }
+  return resources.get(resource)!;
+}
+
+export function sdkScope(scope: Scope): SdkScope {
+  if (!scopes.has(scope)) {
+    const { name, version, schemaUrl, attributes } = scope;
+    const extra = attributes && { attributes: toPlainObject(attributes, sdkLeaf) };
+    scopes.set(scope, { name, version, schemaUrl, ...extra });
+  }
+  return scopes.get(scope)!;
+}
+
+/** The SDK's `ReadWriteLogRecord`: a processor may change it for those after it. */
+export class WritableSdkRecord implements SdkRecord {
+  hrTime: HrTime;
+  hrTimeObserved: HrTime;
+  spanContext: SpanContext | undefined;
+  severityText: string | undefined;
+  severityNumber: number | undefined;
+  body: unknown;
+  eventName: string | undefined;
+  readonly resource: SdkResource;
+  readonly instrumentationScope: SdkScope;
+  readonly attributes: Record<string, unknown>;
+  readonly droppedAttributesCount: number;
+
+  constructor(record: LogRecord) {
+    const { trace, body } = record;
+    ({ time: this.hrTime, observed: this.hrTimeObserved } = timesOf(record));
+    this.spanContext = trace && { traceId: trace.traceId, spanId: trace.spanId, traceFlags: trace.flags };
+    this.severityText = record.severityText || undefined;
+    this.severityNumber = record.severityNumber || undefined;
+    this.body = body === undefined ? undefined : toPlain(body, sdkLeaf);
+    this.eventName = record.eventName;
+    this.resource = sdkResource(record.resource);
+    this.instrumentationScope = sdkScope(record.scope);
+    this.attributes = toPlainObject(toAttributes(record), sdkLeaf);
+    this.droppedAttributesCount = record.droppedCount;
+  }
+
+  setAttribute(key: string, value?: unknown): this {
+    return this.setAttributes({ [key]: value });
+  }
+
+  setAttributes(attributes: Record<string, unknown>): this {
+    Object.assign(this.attributes, attributes);
+    return this;
+  }
+
+  setBody(body: unknown): this {
+    return Object.assign(this, { body });
+  }
+
+  setEventName(eventName: string): this {
+    return Object.assign(this, { eventName });
+  }
+
+  setSeverityNumber(severityNumber: number): this {
+    return Object.assign(this, { severityNumber });
+  }
+
+  setSeverityText(severityText: string): this {
+    return Object.assign(this, { severityText });
+  }
+}

@@ -1,0 +1,111 @@
+// What front ends know of the pipeline, and the one place where a process keeps it.
+//
+// Every copy of the package in a process shares this hub, so a logger from one copy may call a
+// pipeline from another. Only plain data crosses, and these shapes may only ever gain members.
+import type { Context, HrTime, SpanContext } from '@opentelemetry/api';
+import { createAsyncStore, type AsyncStore } from '../platform/runtime.js';
+import type { PlainValue } from '../record/fields.js';
+import type { Report } from '../record/output.js';
+import type { CallSite } from '../record/record.js';
+import type { Serializers } from '../record/values/snapshot.js';
+
+export interface ScopeInfo {
+  readonly name: string;
+  readonly version?: string;
+  readonly schemaUrl?: string;
+  readonly attributes?: object;
+}
+
+/** Fields given to a logger or a context, on top of its parent's. */
+export interface Bindings {
+  readonly parent: Bindings | undefined;
+  readonly source: object;
+  readonly serializers: Serializers | undefined;
+  /** For the pipeline's use. */
+  cache: unknown;
+}
+
+/** What a record may carry beyond a level, a message and fields. */
+export interface CallDetails {
+  /** Laid over the call's fields, in order. */
+  moreFields?: object[];
+  site?: CallSite;
+  severityNumber?: number;
+  severityText?: string;
+  eventName?: string;
+  time?: HrTime;
+  observedTime?: HrTime;
+  context?: Context;
+  /** In place of the context's span. */
+  spanContext?: SpanContext;
+  /** Attributes that were left out before the record came here. */
+  droppedCount?: number;
+  /** With no message given, the record has no body, rather than its error's message or ''. */
+  optionalBody?: boolean;
+}
+
+/** A logger's way into the pipeline. Valid until `hub.epoch` changes. */
+export interface Channel {
+  /** The lowest level that any output takes from this logger. */
+  readonly minimum: number;
+  /** Never throws. */
+  emit(
+    level: number,
+    body: unknown,
+    fields: object | undefined,
+    bindings: Bindings | undefined,
+    serializers: Serializers | undefined,
+    details: CallDetails | undefined,
+  ): void;
+  /** Takes the values of `bindings` as they are now. */
+  bind(bindings: Bindings): void;
+  /** A redacted, bounded copy, for a value that goes into a message. */
+  toPlain(value: unknown): PlainValue | undefined;
+  toJson(value: unknown): string | undefined;
+  report: Report;
+}
+
+export interface Intake {
+  /** `level` is the logger's own minimum, if it has one. */
+  open(scope: ScopeInfo, level: number | undefined): Channel;
+}
+
+interface Hub {
+  /** Changes whenever the pipeline or any level does. */
+  epoch: number;
+  intake: Intake | undefined;
+  /** Makes the pipeline that serves until `start` runs. */
+  createFallback: (() => Intake) | undefined;
+  /** Made on first use, since before Node 24 an active store slows every promise. */
+  contexts: AsyncStore<Bindings> | undefined;
+  readonly singletons: Map<string, unknown>;
+}
+
+const HUB = Symbol.for('logferry.hub.v1');
+
+export const hub: Hub = ((globalThis as { [HUB]?: Hub })[HUB] ??= {
+  epoch: 1,
+  intake: undefined,
+  createFallback: undefined,
+  contexts: undefined,
+  singletons: new Map(),
+});
+
+export function currentIntake(): Intake {
+  return (hub.intake ??= hub.createFallback!());
+}
+
+export function attach(intake: Intake): void {
+  hub.intake = intake;
+  hub.epoch++;
+}
+
+/** One per process, whichever copy of the package asks first. */
+export function singleton<T>(name: string, create: () => T): T {
+  if (!hub.singletons.has(name)) hub.singletons.set(name, create());
+  return hub.singletons.get(name) as T;
+}
+
+export function contextStore(): AsyncStore<Bindings> {
+  return (hub.contexts ??= createAsyncStore<Bindings>());
+}

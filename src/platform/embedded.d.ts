@@ -1,0 +1,7 @@
+// Constants that the build writes into the code (scripts/embedded.mjs), so that nothing is read
+// from disk at run time and a bundled app keeps working.
+declare const EMBEDDED_VERSION: string;
+/** `proto/` as a protobufjs JSON descriptor. */
+declare const EMBEDDED_OTLP_SCHEMA: string;
+/** `outputs/otlp/wire/exit-worker.ts`, bundled. */
+declare const EMBEDDED_EXIT_WORKER: string;

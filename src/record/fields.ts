@@ -1,0 +1,87 @@
+/**
+ * What is left of a logged value once the value rules have run: finite, acyclic, redacted, owned
+ * by the record, and safe to read without running user code. A bigint fits in an int64.
+ */
+export type Value = null | boolean | number | bigint | string | Uint8Array | Value[] | Fields;
+
+/** A logged value as ordinary JavaScript data. */
+export type PlainValue =
+  | null
+  | boolean
+  | number
+  | bigint
+  | string
+  | Uint8Array
+  | PlainValue[]
+  | { [key: string]: PlainValue };
+
+/**
+ * An ordered map with unique keys. Two arrays fill and walk faster than an object whose shape
+ * differs at every call site.
+ */
+export class Fields {
+  readonly keys: string[];
+  readonly values: Value[];
+
+  constructor(keys: string[] = [], values: Value[] = []) {
+    this.keys = keys;
+    this.values = values;
+  }
+
+  get(key: string): Value | undefined {
+    const index = this.keys.indexOf(key);
+    return index < 0 ? undefined : this.values[index];
+  }
+
+  has(key: string): boolean {
+    return this.keys.includes(key);
+  }
+
+  /** For a key known to be new. */
+  add(key: string, value: Value): void {
+    this.keys.push(key);
+    this.values.push(value);
+  }
+
+  set(key: string, value: Value): void {
+    const index = this.keys.indexOf(key);
+    if (index < 0) this.add(key, value);
+    else this.values[index] = value;
+  }
+
+  /** A copy with `later` laid over it. */
+  merge(later: Fields): Fields {
+    const merged = new Fields(this.keys.slice(), this.values.slice());
+    for (let i = 0; i < later.keys.length; i++) {
+      const index = this.keys.indexOf(later.keys[i]);
+      if (index < 0) merged.add(later.keys[i], later.values[i]);
+      else merged.values[index] = later.values[i];
+    }
+    return merged;
+  }
+
+  overlaps(other: Fields): boolean {
+    const { keys } = this;
+    for (let i = 0; i < keys.length; i++) {
+      const key = keys[i];
+      for (let j = 0; j < other.keys.length; j++) if (other.keys[j] === key) return true;
+    }
+    return false;
+  }
+}
+
+/** Lets a consumer swap the leaves that it cannot take as they are. */
+export type LeafMapper = (leaf: number | bigint | Uint8Array) => PlainValue;
+
+export function toPlain(value: Value, mapLeaf?: LeafMapper): PlainValue {
+  if (typeof value === 'string') return value.toWellFormed();
+  if (value === null || typeof value === 'boolean') return value;
+  if (value instanceof Fields) return toPlainObject(value, mapLeaf);
+  if (Array.isArray(value)) return value.map((item) => toPlain(item, mapLeaf));
+  return mapLeaf ? mapLeaf(value) : value;
+}
+
+export function toPlainObject(fields: Fields, mapLeaf?: LeafMapper): Record<string, PlainValue> {
+  // Unlike assignment, fromEntries keeps a key named __proto__ as data.
+  return Object.fromEntries(fields.keys.map((key, i) => [key, toPlain(fields.values[i], mapLeaf)]));
+}

@@ -1,0 +1,47 @@
+export type LevelName = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal';
+
+/** A minimum level: a name, `'silent'`, or a number on bunyan's scale (trace 10 to fatal 60). */
+export type Level = LevelName | 'silent' | number;
+
+export const TRACE = 10;
+export const DEBUG = 20;
+export const INFO = 30;
+export const WARN = 40;
+export const ERROR = 50;
+export const FATAL = 60;
+
+const NAMES: readonly LevelName[] = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
+
+const LEVEL_BY_NAME = new Map<string, number>([
+  ...NAMES.map((name, index): [string, number] => [name, (index + 1) * 10]),
+  ['warning', WARN],
+  ['silent', Infinity],
+]);
+
+export function parseLevel(level: unknown): number | undefined {
+  if (typeof level === 'string') return LEVEL_BY_NAME.get(level.trim().toLowerCase());
+  return typeof level === 'number' && level >= 0 ? level : undefined;
+}
+
+/** Like `parseLevel`, but throws an error that names the setting. */
+export function requireLevel(level: unknown, setting: string): number {
+  const parsed = parseLevel(level);
+  if (parsed !== undefined) return parsed;
+  throw new TypeError(
+    `logferry: ${setting} must be ${NAMES.join(', ')}, silent or a number, not "${String(level)}"`,
+  );
+}
+
+export function nameOfLevel(level: number): LevelName {
+  return NAMES[level / 10 - 1];
+}
+
+/** Each level is the first of a group of four OpenTelemetry severity numbers. */
+export function severityOfLevel(level: number): number {
+  return (level / 10) * 4 - 3;
+}
+
+/** A record with no severity is shown as info. */
+export function levelOfSeverity(severity: number): number {
+  return severity === 0 ? INFO : Math.ceil(severity / 4) * 10;
+}

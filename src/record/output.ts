@@ -1,0 +1,56 @@
+import { WARN } from './levels.js';
+import type { LogRecord } from './record.js';
+
+/** Where the pipeline sends records. Deadlines are on the platform's monotonic clock. */
+export interface Output {
+  write(record: LogRecord): void;
+  /** Resolves by the deadline: true if all that was written before the call is delivered. */
+  flush(deadline: number): Promise<boolean>;
+  /** Like `flush`, then releases files, sockets and timers. */
+  shutdown(deadline: number): Promise<boolean>;
+  /** The process is ending: delivers what it can without the event loop, and reports the rest. */
+  flushSync?(deadline: number): void;
+  /** True while it holds records that `flushSync` may be unable to deliver. */
+  needsEventLoop?(): boolean;
+}
+
+export type ProblemCode =
+  | 'configuration'
+  | 'provider_taken'
+  | 'log_call_failed'
+  | 'output_failed'
+  | 'export_failed'
+  | 'export_warning'
+  | 'records_dropped'
+  | 'records_unsent'
+  | 'lines_dropped'
+  | 'spool_failed';
+
+/** How any part tells of its own trouble. `lost` counts the records that it cost. */
+export type Report = (code: ProblemCode, message: string, lost?: number, cause?: unknown) => void;
+
+/** How much of a bounded queue a record may fill. The last tenth is kept for warnings and worse. */
+export function roomFor(level: number, capacity: number): number {
+  return level >= WARN ? capacity : Math.ceil(capacity * 0.9);
+}
+
+/** Waits for work that is not ours, which may hang. False if it failed or ran out of time. */
+export async function finishesBy(
+  timeLeft: number,
+  work: () => unknown,
+  onFailure: (error: unknown) => void,
+): Promise<boolean> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const timeUp = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error('it did not finish in time')), Math.max(0, timeLeft));
+  });
+  try {
+    await Promise.race([work(), timeUp]);
+    return true;
+  } catch (error) {
+    onFailure(error);
+    return false;
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,104 @@
+import type { Context, HrTime } from '@opentelemetry/api';
+import { Fields, type Value } from './fields.js';
+
+export interface TraceIds {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly flags: number;
+}
+
+export interface CallSite {
+  readonly file: string;
+  readonly line: number;
+  readonly func?: string;
+}
+
+/**
+ * Something that many records share. Each encoder keeps its bytes here, so the cache lives exactly
+ * as long as the logger or request that owns it.
+ */
+export class Shared {
+  json: Uint8Array | undefined = undefined;
+  protobuf: Uint8Array | undefined = undefined;
+}
+
+/** Who logged: the OpenTelemetry instrumentation scope, and the ndjson `name`. */
+export class Scope extends Shared {
+  constructor(
+    readonly name: string,
+    readonly version?: string,
+    readonly schemaUrl?: string,
+    readonly attributes?: Fields,
+  ) {
+    super();
+  }
+}
+
+/** What is logging: the OpenTelemetry resource. */
+export class Resource extends Shared {
+  constructor(
+    readonly attributes: Fields,
+    readonly schemaUrl?: string,
+  ) {
+    super();
+  }
+}
+
+/** The fields that a logger or a context gives to each of its records. */
+export class BoundFields extends Shared {
+  /** Records made with these fields. */
+  uses = 0;
+
+  constructor(
+    readonly fields: Fields,
+    /** See `LogRecord.size`. */
+    readonly size: number,
+    readonly truncated: boolean,
+    readonly droppedCount: number,
+  ) {
+    super();
+  }
+
+  /** A copy of the bytes costs as much as encoding them several times: more than a request logs. */
+  isWorthCaching(): boolean {
+    return this.uses > 8;
+  }
+}
+
+export const NO_BOUND_FIELDS = new BoundFields(new Fields(), 0, false, 0);
+
+/** The one record that every front end makes and every output consumes. */
+export interface LogRecord {
+  /** Whole milliseconds since the epoch. */
+  time: number;
+  /** Full precision, where the caller gave times of its own. */
+  exactTimes: { time: HrTime; observed: HrTime } | undefined;
+  level: number;
+  severityNumber: number;
+  severityText: string;
+  eventName: string | undefined;
+  resource: Resource;
+  scope: Scope;
+  body: Value | undefined;
+  bound: BoundFields;
+  /** The call's own fields. No key is also in `bound`. */
+  fields: Fields;
+  /** Top-level fields that the limits left out. */
+  droppedCount: number;
+  /** The `err` field, if it describes an error. */
+  error: Fields | undefined;
+  site: CallSite | undefined;
+  trace: TraceIds | undefined;
+  context: Context | undefined;
+  /** Already shown on stdout by someone else. */
+  printed: boolean;
+  /**
+   * An upper bound on the bytes of body and fields as protobuf; twice this bounds them as JSON.
+   * Encoders make room once per record, and then write without checking.
+   */
+  size: number;
+}
+
+export function allFields(record: LogRecord): Fields {
+  return record.bound.fields.merge(record.fields);
+}

@@ -1,0 +1,291 @@
+// The value rules. Everything that can run user code (getters, toJSON, serializers, proxies) runs
+// here, once, before any output sees the record. That is why a getter may itself log, and why the
+// encoders need no guards.
+import { ERROR_KEY } from '../attributes.js';
+import { Fields, type Value } from '../fields.js';
+import { isUsableKey, KEY_REPAIR_BOUND, repairKeys } from './keys.js';
+import { MORE_KEY, moreMarker, type Limits } from './limits.js';
+import { REDACTED, type RedactionStep } from './redaction.js';
+import { UNIT_BOUND, VALUE_BOUND } from './size.js';
+import {
+  describeError,
+  describeHttpMessage,
+  hasOwnRule,
+  isError,
+  isPlainObject,
+  read,
+  tagOf,
+  throwsMarker,
+  topLevelOf,
+  type Bag,
+} from './special-objects.js';
+
+export interface ValueRules {
+  readonly limits: Limits;
+  readonly redaction: RedactionStep | undefined;
+}
+
+/** Functions, by top-level field name, that say what to log in place of the field's value. */
+// oxlint-disable-next-line no-explicit-any -- each serializer names the type that it takes
+export type Serializers = Record<string, (value: any) => unknown>;
+
+/** Undefined: no redaction. Null: this value is secret. */
+type Step = RedactionStep | undefined | null;
+
+/**
+ * The walk stops at this multiple of the record limit. Sizes here are upper bounds, so it has
+ * seen more than can fit, and a vast or endlessly branching value costs bounded time.
+ */
+const WALK_FACTOR = 6;
+
+/** What a top-level field may still walk after an earlier one has used everything up. */
+const LEAST_WALK = 16 * 1024;
+
+const { hasOwnProperty } = Object.prototype;
+
+/** Copies the values of one log call. */
+export class Snapshot {
+  /** See `LogRecord.size`. */
+  size = 0;
+  truncated = false;
+  droppedCount = 0;
+  private readonly rules: ValueRules;
+  private stopAt = 0;
+  private top: object | undefined = undefined;
+  private ancestors: object[] | undefined = undefined;
+
+  constructor(rules: ValueRules) {
+    this.rules = rules;
+  }
+
+  /** A record's body, or anything else that has no key. */
+  value(value: unknown): Value | undefined {
+    return this.take(value, this.rules.redaction, 0);
+  }
+
+  /** The top-level fields that `source` gives. */
+  fields(source: object, serializers: Serializers | undefined): Fields {
+    const fields = new Fields();
+    this.top = source;
+    try {
+      const plain = isPlainObject(source) && typeof (source as Bag).toJSON !== 'function';
+      this.addTopLevel(fields, plain ? (source as Bag) : topLevelOf(source), serializers);
+    } catch (thrown) {
+      this.put(fields, 'fields', this.text(throwsMarker(thrown)));
+      this.repairKeys(fields);
+    }
+    this.top = undefined;
+    return fields;
+  }
+
+  private addTopLevel(fields: Fields, source: Bag, serializers: Serializers | undefined): void {
+    const { redaction, limits } = this.rules;
+    let usableKeys = true;
+    // V8 serves for-in with this guard from the object's cached keys, with no look-up per field.
+    for (const key in source) {
+      if (!hasOwnProperty.call(source, key)) continue;
+      if (fields.keys.length >= limits.attributeCount && key !== ERROR_KEY) {
+        this.droppedCount++;
+        continue;
+      }
+      let raw: unknown;
+      try {
+        raw = source[key];
+        if (serializers !== undefined && raw !== undefined && Object.hasOwn(serializers, key)) {
+          raw = serializers[key](raw);
+        }
+      } catch (thrown) {
+        raw = throwsMarker(thrown);
+      }
+      usableKeys &&= isUsableKey(key);
+      this.put(fields, key, this.take(raw, redaction?.enter(key), 0));
+    }
+    if (!usableKeys) this.repairKeys(fields);
+  }
+
+  private put(fields: Fields, key: string, value: Value | undefined): void {
+    if (value === undefined) return;
+    this.size += key.length * UNIT_BOUND;
+    fields.add(key, value);
+  }
+
+  private repairKeys(fields: Fields): Fields {
+    this.size += fields.keys.length * KEY_REPAIR_BOUND;
+    repairKeys(fields.keys);
+    return fields;
+  }
+
+  private take(value: unknown, step: Step, depth: number): Value | undefined {
+    if (step === null) return value === undefined ? undefined : this.text(REDACTED);
+    if (typeof value === 'string') return this.text(value);
+    if (typeof value === 'number' || typeof value === 'boolean' || value === null) {
+      this.size += VALUE_BOUND;
+      return value;
+    }
+    return typeof value === 'object' ? this.object(value, step, depth) : this.rare(value);
+  }
+
+  private text(text: string): string {
+    this.size += VALUE_BOUND + text.length * UNIT_BOUND;
+    return text;
+  }
+
+  private rare(value: unknown): Value | undefined {
+    if (value === undefined) return undefined;
+    if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value) {
+      this.size += VALUE_BOUND;
+      return value;
+    }
+    if (typeof value !== 'function') return this.text(String(value));
+    const name = read(value, 'name');
+    return this.text(`[Function: ${(typeof name === 'string' && name) || 'anonymous'}]`);
+  }
+
+  private object(value: object, step: RedactionStep | undefined, depth: number): Value | undefined {
+    const ancestors = (this.ancestors ??= []);
+    if (value === this.top || ancestors.includes(value)) return this.text('[Circular]');
+    if (ancestors.length === 0) {
+      this.stopAt = Math.max(this.rules.limits.recordBytes * WALK_FACTOR, this.size + LEAST_WALK);
+    }
+    ancestors.push(value);
+    try {
+      if (typeof (value as Bag).toJSON !== 'function' || hasOwnRule(value)) {
+        return this.byKind(value, step, depth);
+      }
+      const json: unknown = (value as { toJSON(): unknown }).toJSON();
+      // As in JSON.stringify, what toJSON returns is not asked for its own toJSON.
+      return typeof json === 'object' && json !== null
+        ? this.byKind(json, step, depth)
+        : this.take(json, step, depth);
+    } catch (thrown) {
+      return this.text(throwsMarker(thrown));
+    } finally {
+      ancestors.pop();
+    }
+  }
+
+  private byKind(value: object, step: RedactionStep | undefined, depth: number): Value | undefined {
+    if (Array.isArray(value)) return this.list(value, value.length, step, depth);
+    if (isPlainObject(value)) return this.properties(value as Bag, step, depth);
+    if (isError(value)) return this.properties(describeError(value), step, depth);
+    const tag = tagOf(value);
+    switch (tag) {
+      case 'Date':
+        return this.text((value as Date).toJSON() ?? 'Invalid Date');
+      case 'RegExp':
+        return this.text(String(value));
+      case 'String':
+      case 'Number':
+      case 'Boolean':
+      case 'BigInt':
+      case 'Symbol':
+        return this.take(value.valueOf(), step, depth);
+      case 'Set':
+        return this.list(Array.from(value as Set<unknown>), (value as Set<unknown>).size, step, depth);
+      case 'Map':
+      case 'Headers':
+      case 'URLSearchParams':
+        return this.entries(value as Map<unknown, unknown>, step, depth);
+      case 'ArrayBuffer':
+      case 'SharedArrayBuffer':
+        return this.bytes(new Uint8Array(value as ArrayBuffer));
+      case 'Uint8Array':
+      case 'DataView': {
+        const { buffer, byteOffset, byteLength } = value as DataView;
+        return this.bytes(new Uint8Array(buffer, byteOffset, byteLength));
+      }
+      case 'Promise':
+      case 'WeakMap':
+      case 'WeakSet':
+      case 'WeakRef':
+        return this.text(`[${tag}]`);
+    }
+    if (ArrayBuffer.isView(value)) return this.list(value, (value as Int8Array).length, step, depth);
+    return this.properties(describeHttpMessage(value) ?? (value as Bag), step, depth);
+  }
+
+  private properties(source: Bag, step: RedactionStep | undefined, depth: number): Value {
+    if (depth >= this.rules.limits.depth) return this.tooDeep();
+    this.size += VALUE_BOUND;
+    const fields = new Fields();
+    let usableKeys = true;
+    let left = 0;
+    for (const key in source) {
+      if (!hasOwnProperty.call(source, key)) continue;
+      if (this.size > this.stopAt && this.isPastAllowance(fields)) {
+        left++;
+        continue;
+      }
+      let raw: unknown;
+      try {
+        raw = source[key];
+      } catch (thrown) {
+        raw = throwsMarker(thrown);
+      }
+      usableKeys &&= isUsableKey(key);
+      this.put(fields, key, this.take(raw, step?.enter(key), depth + 1));
+    }
+    if (left > 0) this.put(fields, MORE_KEY, this.more(left));
+    return usableKeys && left === 0 ? fields : this.repairKeys(fields);
+  }
+
+  /**
+   * One huge string must not cost a small object its other fields (an error's cause, say), so the
+   * outermost objects may finish their first few keys.
+   */
+  private isPastAllowance(fields: Fields): boolean {
+    return this.ancestors!.length > 2 || fields.keys.length >= 16;
+  }
+
+  private entries(
+    source: Map<unknown, unknown>,
+    step: RedactionStep | undefined,
+    depth: number,
+  ): Value {
+    if (depth >= this.rules.limits.depth) return this.tooDeep();
+    this.size += VALUE_BOUND;
+    const fields = new Fields();
+    let seen = 0;
+    for (const [rawKey, raw] of source) {
+      if (this.size > this.stopAt) {
+        this.put(fields, MORE_KEY, this.more(source.size - seen || 1));
+        break;
+      }
+      seen++;
+      const key = typeof rawKey === 'object' && rawKey ? `[${tagOf(rawKey)}]` : String(rawKey);
+      this.put(fields, key, this.take(raw, step?.enter(key), depth + 1));
+    }
+    return this.repairKeys(fields);
+  }
+
+  private list(source: object, length: number, step: RedactionStep | undefined, depth: number): Value {
+    if (depth >= this.rules.limits.depth) return this.tooDeep();
+    this.size += VALUE_BOUND;
+    const items: Value[] = [];
+    for (let i = 0; i < length; i++) {
+      if (this.size > this.stopAt) {
+        items.push(this.more(length - i));
+        break;
+      }
+      items.push(this.take(read(source, i) ?? null, step?.enterItem(i), depth + 1) ?? null);
+    }
+    return items;
+  }
+
+  private bytes(source: Uint8Array): Uint8Array {
+    const copy = source.slice(0, Math.max(0, this.stopAt - this.size));
+    if (copy.length < source.length) this.truncated = true;
+    this.size += VALUE_BOUND + copy.length;
+    return copy;
+  }
+
+  private tooDeep(): string {
+    this.truncated = true;
+    return this.text('[Truncated: too deep]');
+  }
+
+  private more(count: number): string {
+    this.truncated = true;
+    return this.text(moreMarker(count));
+  }
+}
