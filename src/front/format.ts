@@ -13,7 +13,12 @@ export interface Formatted {
 const PLACEHOLDERS = 'sdifjoOc';
 
 /** Fills the placeholders of `template` from `args[first]` on. */
-export function fill(template: string, args: unknown[], first: number, channel: Channel): Formatted {
+export function fill(
+  template: string,
+  args: unknown[],
+  first: number,
+  channel: Channel,
+): Formatted {
   let text = '';
   let copied = 0;
   let next = first;

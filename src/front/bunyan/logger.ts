@@ -46,7 +46,14 @@ class BunyanLogger implements Logger {
   #channel!: Channel;
 
   static {
-    const levels = { trace: TRACE, debug: DEBUG, info: INFO, warn: WARN, error: ERROR, fatal: FATAL };
+    const levels = {
+      trace: TRACE,
+      debug: DEBUG,
+      info: INFO,
+      warn: WARN,
+      error: ERROR,
+      fatal: FATAL,
+    };
     for (const [name, level] of Object.entries(levels)) {
       const method = function (this: unknown, ...args: unknown[]): boolean | undefined {
         const logger = this instanceof BunyanLogger ? this : detachedLogger();
@@ -56,11 +63,19 @@ class BunyanLogger implements Logger {
         return undefined;
       };
       Object.defineProperty(method, 'name', { value: name });
-      Object.defineProperty(this.prototype, name, { value: method, writable: true, configurable: true });
+      Object.defineProperty(this.prototype, name, {
+        value: method,
+        writable: true,
+        configurable: true,
+      });
     }
   }
 
-  constructor(parent: BunyanLogger | undefined, fields: object | undefined, options: LoggerOptions) {
+  constructor(
+    parent: BunyanLogger | undefined,
+    fields: object | undefined,
+    options: LoggerOptions,
+  ) {
     this.#parent = parent;
     this.#name = options.name ?? (parent ? parent.#name : DEFAULT_NAME);
     this.#level = parseLevel(options.level);
@@ -78,7 +93,11 @@ class BunyanLogger implements Logger {
   child(fields?: object, options?: LoggerOptions): Logger {
     if (options !== undefined) checkOptions(options, 'child');
     const split = splitChildFields(fields);
-    return new BunyanLogger(this, split.fields, options ? { ...split.options, ...options } : split.options);
+    return new BunyanLogger(
+      this,
+      split.fields,
+      options ? { ...split.options, ...options } : split.options,
+    );
   }
 
   level(): number;
@@ -100,7 +119,10 @@ class BunyanLogger implements Logger {
   #reopen(): void {
     const parent = this.#parent;
     const sameAsParent =
-      parent && parent.#epoch === hub.epoch && this.#level === undefined && this.#name === parent.#name;
+      parent &&
+      parent.#epoch === hub.epoch &&
+      this.#level === undefined &&
+      this.#name === parent.#name;
     this.#channel = sameAsParent
       ? parent.#channel
       : currentIntake().open({ name: this.#name }, this.#nearestLevel());
@@ -158,5 +180,10 @@ export function createLogger(options: LoggerOptions & { [field: string]: unknown
   checkOptions(options, 'createLogger');
   const { name, level, serializers, src, ...fields } = options;
   const hasFields = Object.keys(fields).length > 0;
-  return new BunyanLogger(undefined, hasFields ? fields : undefined, { name, level, serializers, src });
+  return new BunyanLogger(undefined, hasFields ? fields : undefined, {
+    name,
+    level,
+    serializers,
+    src,
+  });
 }

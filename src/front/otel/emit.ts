@@ -26,7 +26,8 @@ export function emitRecord(channel: Channel, record: OtelRecord): void {
     const { attributes, exception, severityText, eventName } = record;
     const fields = typeof attributes === 'object' && attributes !== null ? attributes : undefined;
     channel.emit(levelOfSeverity(severityNumber), record.body, fields, undefined, undefined, {
-      moreFields: exception === undefined || exception === null ? undefined : [toFields(exception, fields)],
+      moreFields:
+        exception === undefined || exception === null ? undefined : [toFields(exception, fields)],
       severityNumber,
       severityText: typeof severityText === 'string' ? severityText : '',
       eventName: typeof eventName === 'string' ? eventName : undefined,
@@ -50,7 +51,8 @@ function toSeverity(severity: unknown): number {
 
 /** The exception becomes `err`, like any logged error, unless an attribute has that name. */
 function toFields(exception: unknown, attributes: object | undefined): object {
-  const taken = (key: string): boolean => attributes !== undefined && Object.hasOwn(attributes, key);
+  const taken = (key: string): boolean =>
+    attributes !== undefined && Object.hasOwn(attributes, key);
   const { message, stack, name, type, code } = Object(exception) as Record<string, unknown>;
   const standard = Object.entries({
     'exception.type': typeof exception === 'object' ? (name ?? type ?? code) : undefined,
@@ -68,6 +70,10 @@ function toTime(input: unknown): HrTime | undefined {
   if (input === undefined || input === null) return undefined;
   const [seconds, nanos] = Array.isArray(input) ? (input as HrTime) : toHrTime(Number(input));
   const valid =
-    Number.isInteger(seconds) && seconds >= 0 && seconds <= MAX_SECONDS && nanos >= 0 && nanos < 1e9;
+    Number.isInteger(seconds) &&
+    seconds >= 0 &&
+    seconds <= MAX_SECONDS &&
+    nanos >= 0 &&
+    nanos < 1e9;
   return valid ? [seconds, Math.floor(nanos)] : undefined;
 }

@@ -1,5 +1,11 @@
 import type { Logger, LoggerOptions, LoggerProvider, LogRecord } from '@opentelemetry/api';
-import { currentIntake, hub, type Channel, type Intake, type ScopeInfo } from '../../pipeline/hub.js';
+import {
+  currentIntake,
+  hub,
+  type Channel,
+  type Intake,
+  type ScopeInfo,
+} from '../../pipeline/hub.js';
 import { emitRecord, isEnabled } from './emit.js';
 
 /** Loggers remembered by name and version, for callers that ask for one at every use. */

@@ -42,6 +42,10 @@ export class SdkRecordIntake {
     }
   }
 
+  get isWaiting(): boolean {
+    return this.#waiting.length > 0;
+  }
+
   /** Settles when no record is held back. */
   async detected(): Promise<void> {
     await this.#detection;

@@ -90,7 +90,8 @@ export class Backlog {
 
   #discard(): number {
     let lines = 0;
-    for (const { bytes, start, end } of this.#chunks.splice(0)) lines += countLines(bytes, start, end);
+    for (const { bytes, start, end } of this.#chunks.splice(0))
+      lines += countLines(bytes, start, end);
     this.size = 0;
     clearTimeout(this.#timer);
     this.#timer = undefined;
@@ -119,7 +120,12 @@ export class Backlog {
       this.state = 'slow';
     } else if (['EPIPE', 'EBADF', 'ECONNRESET', 'ENOTCONN', 'EOF'].includes(error.code!)) {
       this.state = 'closed';
-      this.#report('output_failed', `${name} closed (${error.code}); no more lines go to it`, 0, error);
+      this.#report(
+        'output_failed',
+        `${name} closed (${error.code}); no more lines go to it`,
+        0,
+        error,
+      );
     } else {
       this.state = 'failing';
       const problem = `cannot write to ${name}, so lines wait in memory: ${messageOf(error)}`;

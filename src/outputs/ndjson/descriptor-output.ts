@@ -75,7 +75,12 @@ export class DescriptorOutput implements LineOutput {
     const { backlog } = this;
     const goal = backlog.written + backlog.size;
     backlog.drain();
-    while (backlog.written < goal && backlog.size > 0 && backlog.state === 'slow' && now() < deadline) {
+    while (
+      backlog.written < goal &&
+      backlog.size > 0 &&
+      backlog.state === 'slow' &&
+      now() < deadline
+    ) {
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       backlog.drain();
     }

@@ -50,7 +50,9 @@ export class Backoff {
       this.#heldUntil = Math.max(this.#heldUntil, until);
       this.#pausedUntil = batch.retryAt = until;
     }
-    return Math.max(this.resumesAt, batch.retryAt) - batch.firstAttemptAt <= this.#policy.maxElapsed;
+    return (
+      Math.max(this.resumesAt, batch.retryAt) - batch.firstAttemptAt <= this.#policy.maxElapsed
+    );
   }
 
   /** Someone is waiting, so start again from the shortest delay. */

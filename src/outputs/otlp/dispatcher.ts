@@ -115,7 +115,8 @@ export class Dispatcher {
     if (outcome.kind === 'retry') {
       this.#lastFailed = batch;
       const problem = `cannot deliver to ${destination}: ${outcome.message}`;
-      if (this.#backoff.failed(batch, outcome.delay)) report('export_failed', `${problem}; will retry`);
+      if (this.#backoff.failed(batch, outcome.delay))
+        report('export_failed', `${problem}; will retry`);
       else this.#drop(batch, 'retry_expired', problem, outcome.errorType);
       return;
     }

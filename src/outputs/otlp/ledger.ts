@@ -34,6 +34,10 @@ export class Ledger {
     if (count === 0) return;
     this.dropped += count;
     this.droppedBy[cause] += count;
-    this.report(cause === 'unsent_at_shutdown' ? 'records_unsent' : 'records_dropped', reason, count);
+    this.report(
+      cause === 'unsent_at_shutdown' ? 'records_unsent' : 'records_dropped',
+      reason,
+      count,
+    );
   }
 }

@@ -53,7 +53,11 @@ export class SdkMetrics {
     this.#provider = provider;
     const { queue, ledger, created } = this.#sources;
     const meter = provider.getMeter('logferry', EMBEDDED_VERSION);
-    const observe = (kind: 'Counter' | 'UpDownCounter', name: string, read: (result: ObservableResult) => void): void => {
+    const observe = (
+      kind: 'Counter' | 'UpDownCounter',
+      name: string,
+      read: (result: ObservableResult) => void,
+    ): void => {
       const instrument = meter[`createObservable${kind}`](`otel.sdk.${name}`, RECORDS);
       instrument.addCallback(read);
       this.#removers.push(() => instrument.removeCallback(read));

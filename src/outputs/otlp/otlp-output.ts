@@ -58,7 +58,15 @@ export class OtlpOutput implements Output {
     const exporter = transport.metricAttributes;
     const metrics = new SdkMetrics({ queue, ledger, exporter, created, meterProvider });
     const destination = transport.name;
-    this.dispatcher = new Dispatcher({ queue, ledger, metrics, report, destination, concurrency, retry });
+    this.dispatcher = new Dispatcher({
+      queue,
+      ledger,
+      metrics,
+      report,
+      destination,
+      concurrency,
+      retry,
+    });
     this.transport = transport;
     this.delay = config.batch.delay;
     this.report = report;
@@ -115,14 +123,16 @@ export class OtlpOutput implements Output {
   async shutdown(deadline: number): Promise<boolean> {
     let delivered = await this.flush(deadline);
     // Records may have come in meanwhile.
-    if (this.hasPending()) delivered = now() < deadline && (await this.flush(deadline)) && delivered;
+    if (this.hasPending())
+      delivered = now() < deadline && (await this.flush(deadline)) && delivered;
     this.closed = true;
     for (const timer of [this.batchTimer, this.retryTimer, this.scanTimer]) clearTimeout(timer);
     const nothingLeft = this.giveUp('shutdown ran out of time');
     await finishesBy(
       deadline - now(),
       () => this.transport.shutdown(),
-      (error) => this.report('export_failed', `${this.transport.name}: ${messageOf(error)}`, 0, error),
+      (error) =>
+        this.report('export_failed', `${this.transport.name}: ${messageOf(error)}`, 0, error),
     );
     return delivered && nothingLeft;
   }
@@ -166,7 +176,11 @@ export class OtlpOutput implements Output {
     const hadPending = this.hasPending();
     this.dispatcher.recall();
     const lost = this.queue.abandon();
-    this.ledger.drop('unsent_at_shutdown', lost, `${reason}, with records unsent to ${this.transport.name}`);
+    this.ledger.drop(
+      'unsent_at_shutdown',
+      lost,
+      `${reason}, with records unsent to ${this.transport.name}`,
+    );
     for (const waiter of this.waiters) waiter.finish(!hadPending);
     return !hadPending;
   }
@@ -174,7 +188,9 @@ export class OtlpOutput implements Output {
   private readonly send: Send = (bytes, done) => {
     void this.ownRequests
       .run(() => this.transport.send(bytes))
-      .then(done, (error) => done({ kind: 'retry', message: messageOf(error), errorType: '_OTHER' }))
+      .then(done, (error) =>
+        done({ kind: 'retry', message: messageOf(error), errorType: '_OTHER' }),
+      )
       .then(this.pump);
   };
 

@@ -96,7 +96,8 @@ export class Queue {
     this.openFile = undefined;
     this.insert(this.batches.length, batch);
     const resident = Math.min(RESIDENT_BYTES, this.capacity.bytes / 4);
-    if (batch.savedCount === count && this.sealedBytes > resident) this.setBytes(batch, undefined, true);
+    if (batch.savedCount === count && this.sealedBytes > resident)
+      this.setBytes(batch, undefined, true);
   }
 
   /** Puts the next batch that a dead process left at the front, one or two at a time. */
@@ -139,8 +140,12 @@ export class Queue {
   /** Replaces a batch with its two halves. */
   split(batch: Batch): void {
     const middle = batch.count >> 1;
-    const halves = [[0, middle], [middle, batch.count]].map(
-      ([start, end]) => new Batch(batch.order, end - start, sliceRequest(batch.bytes!, start, end), undefined),
+    const halves = [
+      [0, middle],
+      [middle, batch.count],
+    ].map(
+      ([start, end]) =>
+        new Batch(batch.order, end - start, sliceRequest(batch.bytes!, start, end), undefined),
     );
     if (batch.savedCount === batch.count) {
       const siblings = (batch.siblings ??= new Set([batch]));
@@ -164,7 +169,8 @@ export class Queue {
     this.seal();
     if (!this.spool) return;
     for (const batch of this.batches) {
-      if (batch.savedCount < batch.count) batch.file = this.spool.save(batch.file, batch.bytes!, batch.count);
+      if (batch.savedCount < batch.count)
+        batch.file = this.spool.save(batch.file, batch.bytes!, batch.count);
     }
   }
 
@@ -222,7 +228,11 @@ export class Queue {
     clearTimeout(this.spoolTimer);
     this.spoolTimer = undefined;
     builder.cut();
-    this.openFile = spool.save(this.openFile, builder.bytes.subarray(0, builder.length), builder.count);
+    this.openFile = spool.save(
+      this.openFile,
+      builder.bytes.subarray(0, builder.length),
+      builder.count,
+    );
   }
 }
 

@@ -19,7 +19,8 @@ export class ProcessorsOutput implements Output {
   }
 
   write(record: LogRecord): void {
-    if (this.#closed) return this.#report('output_failed', 'logged to a processor after shutdown', 1);
+    if (this.#closed)
+      return this.#report('output_failed', 'logged to a processor after shutdown', 1);
     const context = record.context ?? ROOT_CONTEXT;
     const shared = new WritableSdkRecord(record);
     const { instrumentationScope, severityNumber, eventName } = shared;

@@ -69,7 +69,11 @@ export class WritableSdkRecord implements SdkRecord {
   constructor(record: LogRecord) {
     const { trace, body } = record;
     ({ time: this.hrTime, observed: this.hrTimeObserved } = timesOf(record));
-    this.spanContext = trace && { traceId: trace.traceId, spanId: trace.spanId, traceFlags: trace.flags };
+    this.spanContext = trace && {
+      traceId: trace.traceId,
+      spanId: trace.spanId,
+      traceFlags: trace.flags,
+    };
     this.severityText = record.severityText || undefined;
     this.severityNumber = record.severityNumber || undefined;
     this.body = body === undefined ? undefined : toPlain(body, sdkLeaf);

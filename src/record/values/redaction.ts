@@ -86,7 +86,9 @@ export function segmentsOf(pattern: string): string[] {
 }
 
 function advance(remainders: readonly Remainder[], segment: string): Remainder[] {
-  return remainders.filter(([head]) => head === segment || head === '*').map((path) => path.slice(1));
+  return remainders
+    .filter(([head]) => head === segment || head === '*')
+    .map((path) => path.slice(1));
 }
 
 function isMatched(remainder: Remainder): boolean {

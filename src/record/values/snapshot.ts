@@ -181,7 +181,12 @@ export class Snapshot {
       case 'Symbol':
         return this.take(value.valueOf(), step, depth);
       case 'Set':
-        return this.list(Array.from(value as Set<unknown>), (value as Set<unknown>).size, step, depth);
+        return this.list(
+          Array.from(value as Set<unknown>),
+          (value as Set<unknown>).size,
+          step,
+          depth,
+        );
       case 'Map':
       case 'Headers':
       case 'URLSearchParams':
@@ -200,7 +205,8 @@ export class Snapshot {
       case 'WeakRef':
         return this.text(`[${tag}]`);
     }
-    if (ArrayBuffer.isView(value)) return this.list(value, (value as Int8Array).length, step, depth);
+    if (ArrayBuffer.isView(value))
+      return this.list(value, (value as Int8Array).length, step, depth);
     return this.properties(describeHttpMessage(value) ?? (value as Bag), step, depth);
   }
 
@@ -258,7 +264,12 @@ export class Snapshot {
     return this.repairKeys(fields);
   }
 
-  private list(source: object, length: number, step: RedactionStep | undefined, depth: number): Value {
+  private list(
+    source: object,
+    length: number,
+    step: RedactionStep | undefined,
+    depth: number,
+  ): Value {
     if (depth >= this.rules.limits.depth) return this.tooDeep();
     this.size += VALUE_BOUND;
     const items: Value[] = [];

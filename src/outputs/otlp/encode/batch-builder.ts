@@ -60,7 +60,8 @@ export class BatchBuilder {
     // A short batch is copied, so that the queue's byte count stays close to its real memory.
     const handOver = isPooled && length > (this.bufferSize - SLACK_BYTES) * 0.9;
     const batch = handOver ? bytes.subarray(0, length) : copyOut(bytes, 0, length);
-    if (handOver || !isPooled) this.bytes = this.pool.pop() ?? Buffer.allocUnsafeSlow(this.bufferSize);
+    if (handOver || !isPooled)
+      this.bytes = this.pool.pop() ?? Buffer.allocUnsafeSlow(this.bufferSize);
     this.length = 0;
     this.count = 0;
     return batch;

@@ -27,7 +27,11 @@ export function scopeHead(scope: Scope): Uint8Array {
   }));
 }
 
-function head(bound: number, schemaUrl: string | undefined, fill: (bytes: Buffer) => number): Uint8Array {
+function head(
+  bound: number,
+  schemaUrl: string | undefined,
+  fill: (bytes: Buffer) => number,
+): Uint8Array {
   const bytes = Buffer.allocUnsafe(bound + sizeBound(schemaUrl ?? null));
   bytes[0] = HEAD;
   let end = closeField(bytes, 0, fill(bytes));

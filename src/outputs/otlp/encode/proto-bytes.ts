@@ -103,7 +103,11 @@ function writeNumber(bytes: Buffer, at: number, value: number): number {
   return at + 9;
 }
 
-function writeOther(bytes: Buffer, at: number, value: Exclude<Value, string | number | boolean>): number {
+function writeOther(
+  bytes: Buffer,
+  at: number,
+  value: Exclude<Value, string | number | boolean>,
+): number {
   if (value === null) return at;
   if (value instanceof Fields) {
     bytes[at] = KVLIST;
@@ -124,7 +128,12 @@ function writeOther(bytes: Buffer, at: number, value: Exclude<Value, string | nu
 }
 
 /** One KeyValue for each entry, as the repeated field `tag`. */
-export function writeKeyValues(bytes: Buffer, at: number, tag: number, { keys, values }: Fields): number {
+export function writeKeyValues(
+  bytes: Buffer,
+  at: number,
+  tag: number,
+  { keys, values }: Fields,
+): number {
   let end = at;
   for (let i = 0; i < keys.length; i++) {
     bytes[end] = tag;

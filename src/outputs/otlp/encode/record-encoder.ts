@@ -4,7 +4,13 @@ import type { HrTime } from '@opentelemetry/api';
 import { hasOnlyFields, toAttributes } from '../../../record/attributes.js';
 import type { BoundFields, LogRecord, TraceIds } from '../../../record/record.js';
 import { checkEnd, copyOut, put } from '../../bytes.js';
-import { moveContent, writeKeyValues, writeString, writeValue, writeVarint } from './proto-bytes.js';
+import {
+  moveContent,
+  writeKeyValues,
+  writeString,
+  writeValue,
+  writeVarint,
+} from './proto-bytes.js';
 
 const LOG_RECORD = 0x12;
 const TIME = 0x09;

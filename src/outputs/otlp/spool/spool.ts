@@ -15,7 +15,13 @@ import { join, resolve } from 'node:path';
 import { now } from '../../../platform/runtime.js';
 import type { Report } from '../../../record/output.js';
 import { messageOf } from '../../../record/text.js';
-import { FORMAT_VERSION, FRAME_HEAD_BYTES, frameHead, readFrames, type Contents } from './frames.js';
+import {
+  FORMAT_VERSION,
+  FRAME_HEAD_BYTES,
+  frameHead,
+  readFrames,
+  type Contents,
+} from './frames.js';
 import { isDead, newOwner, OWNER_PATTERN } from './owner.js';
 
 const SUFFIX = `.v${FORMAT_VERSION}.spool`;
@@ -94,10 +100,12 @@ export class Spool {
         const owner = (BATCH_FILE.exec(name) ?? OWNER_FILE.exec(name))?.[1];
         const stats = owner && owner !== this.#owner ? this.#stat(name) : undefined;
         // Another user's file in a shared folder is not ours to send.
-        if (!owner || !stats?.isFile() || stats.uid !== (process.geteuid?.() ?? stats.uid)) continue;
+        if (!owner || !stats?.isFile() || stats.uid !== (process.geteuid?.() ?? stats.uid))
+          continue;
         if (name.endsWith(SUFFIX)) {
           this.#othersBytes += BLOCK_BYTES + stats.size;
-          if (hasDied(owner) && stats.size <= MAX_FILE_BYTES) this.#orphans.push({ name, size: stats.size });
+          if (hasDied(owner) && stats.size <= MAX_FILE_BYTES)
+            this.#orphans.push({ name, size: stats.size });
         } else if (hasDied(owner)) {
           rmSync(join(this.#folder, name), { force: true });
         }
@@ -113,7 +121,10 @@ export class Spool {
     if (payload.length === 0 || now() < this.#restUntil) return file;
     const size = FRAME_HEAD_BYTES + payload.length;
     if (this.#ownBytes + this.#othersBytes + size + (file ? 0 : BLOCK_BYTES) > this.#maxBytes) {
-      this.#report('spool_failed', `the spool at ${this.#folder} is full, so records wait in memory only`);
+      this.#report(
+        'spool_failed',
+        `the spool at ${this.#folder} is full, so records wait in memory only`,
+      );
       return file;
     }
     let target = file;

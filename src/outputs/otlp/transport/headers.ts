@@ -31,7 +31,8 @@ export function checkHeaders(headers: unknown): HeaderValues {
     throw new TypeError('must be an object of strings');
   }
   const checked: HeaderValues = {};
-  const entries = Symbol.iterator in headers ? (headers as Map<string, unknown>) : Object.entries(headers);
+  const entries =
+    Symbol.iterator in headers ? (headers as Map<string, unknown>) : Object.entries(headers);
   for (const [name, given] of entries) {
     if (given === undefined) continue;
     const value = typeof given === 'number' ? String(given) : given;

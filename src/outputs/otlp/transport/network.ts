@@ -3,7 +3,7 @@ import { messageOf } from '../../../record/text.js';
 import { decodeRequest } from '../encode/messages.js';
 import { Courier } from '../wire/courier.js';
 import { basicAuth, hostOf, portOf } from '../wire/sockets.js';
-import type { WireRequest, WireTarget } from '../wire/types.js';
+import { TLS_KEYS, type WireRequest, type WireTarget } from '../wire/types.js';
 import { Wire } from '../wire/wire.js';
 import { DynamicHeaders, type HeaderSource, type HeaderValues } from './headers.js';
 import { outcomeOf } from './outcomes.js';
@@ -17,8 +17,6 @@ const BY_PROTOCOL = {
   'http/json': { contentType: 'application/json', component: 'otlp_http_json_log_exporter' },
   grpc: { contentType: 'application/grpc', component: 'otlp_grpc_log_exporter' },
 };
-
-const TLS_KEYS = ['ca', 'cert', 'key', 'pfx', 'passphrase', 'servername', 'rejectUnauthorized'];
 
 export interface NetworkConfig {
   readonly protocol: Protocol;
@@ -106,7 +104,8 @@ export class NetworkTransport implements Transport {
     const product = `logferry/${EMBEDDED_VERSION} (nodejs)`;
     headers['user-agent'] = headers['user-agent'] ? `${headers['user-agent']} ${product}` : product;
     headers['content-type'] = BY_PROTOCOL[protocol].contentType;
-    const body = protocol === 'http/json' ? Buffer.from(JSON.stringify(decodeRequest(batch))) : batch;
+    const body =
+      protocol === 'http/json' ? Buffer.from(JSON.stringify(decodeRequest(batch))) : batch;
     return { headers, body };
   }
 

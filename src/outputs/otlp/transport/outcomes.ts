@@ -35,7 +35,8 @@ export function outcomeOf(reply: WireReply, grpc: boolean): Outcome {
   if (!grpc && reply.status >= 200 && reply.status < 300) return accepted(body, isJson);
   const isProtobuf = header(reply, 'content-type').includes('protobuf');
   const status = isJson || isProtobuf ? parse<Status>('Status', body, isJson) : undefined;
-  const text = typeof status?.message === 'string' ? status.message : body.toString('utf8', 0, 2000);
+  const text =
+    typeof status?.message === 'string' ? status.message : body.toString('utf8', 0, 2000);
   const delay = retryAfter(header(reply, 'retry-after')) ?? retryInfo(status);
   return httpOutcome(reply.status, text, delay);
 }
@@ -66,7 +67,11 @@ function accepted(body: Buffer, isJson: boolean): Outcome {
   if (body.length <= 2) return ACCEPTED;
   const response = parse<ExportResponse>('ExportLogsServiceResponse', body, isJson);
   if (!response) {
-    return { kind: 'accepted', rejected: 0, message: 'the reply is not OTLP; is the endpoint right?' };
+    return {
+      kind: 'accepted',
+      rejected: 0,
+      message: 'the reply is not OTLP; is the endpoint right?',
+    };
   }
   const { rejectedLogRecords, errorMessage } = response.partialSuccess ?? {};
   const rejected = Math.max(0, Math.floor(Number(rejectedLogRecords)) || 0);
@@ -84,14 +89,20 @@ function retryInfo(status: Status | undefined): number | undefined {
   const detail = details.find((any) => String(any?.typeUrl).endsWith('/google.rpc.RetryInfo'));
   if (!detail) return undefined;
   const bytes = Buffer.from(String(detail.value ?? ''), 'base64');
-  const info = parse<{ retryDelay?: { seconds?: string; nanos?: number } }>('RetryInfo', bytes, false);
+  const info = parse<{ retryDelay?: { seconds?: string; nanos?: number } }>(
+    'RetryInfo',
+    bytes,
+    false,
+  );
   return Number(info?.retryDelay?.seconds ?? 0) * 1000 + (info?.retryDelay?.nanos ?? 0) / 1e6;
 }
 
 function parse<T>(type: string, body: Buffer, isJson: boolean): T | undefined {
   if (body.length === 0) return undefined;
   try {
-    return (isJson ? (JSON.parse(body.toString()) as T | null) : decode<T>(type, body)) ?? undefined;
+    return (
+      (isJson ? (JSON.parse(body.toString()) as T | null) : decode<T>(type, body)) ?? undefined
+    );
   } catch {
     return undefined;
   }

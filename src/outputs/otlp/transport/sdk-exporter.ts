@@ -76,7 +76,8 @@ function toSdkRecords(batch: Buffer): SdkRecord[] {
       return logRecords.map(({ traceId, spanId, ...record }): SdkRecord => ({
         hrTime: toHrTime(record.timeUnixNano),
         hrTimeObserved: toHrTime(record.observedTimeUnixNano),
-        spanContext: traceId && spanId ? { traceId, spanId, traceFlags: record.flags ?? 0 } : undefined,
+        spanContext:
+          traceId && spanId ? { traceId, spanId, traceFlags: record.flags ?? 0 } : undefined,
         severityNumber: record.severityNumber,
         severityText: record.severityText,
         eventName: record.eventName,
@@ -103,6 +104,7 @@ function toValue(value: AnyValue = {}): unknown {
   if (value.doubleValue !== undefined) return Number(value.doubleValue);
   if (value.arrayValue) return (value.arrayValue.values ?? []).map((item) => toValue(item));
   if (value.kvlistValue) return toObject(value.kvlistValue.values);
-  if (value.bytesValue !== undefined) return new Uint8Array(Buffer.from(value.bytesValue, 'base64'));
+  if (value.bytesValue !== undefined)
+    return new Uint8Array(Buffer.from(value.bytesValue, 'base64'));
   return value.stringValue ?? value.boolValue ?? null;
 }

@@ -4,7 +4,10 @@ import { backgroundTimer } from '../../../platform/runtime.js';
 export function within<T>(timeout: number, work: Promise<T>): Promise<T> {
   if (timeout === Infinity) return work;
   return new Promise((resolve, reject) => {
-    const timer = backgroundTimer(() => reject(new Error(`no answer within ${timeout} ms`)), timeout);
+    const timer = backgroundTimer(
+      () => reject(new Error(`no answer within ${timeout} ms`)),
+      timeout,
+    );
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

@@ -56,11 +56,23 @@ export async function openSocket(target: WireTarget, signal: AbortSignal): Promi
   return secure.unref();
 }
 
-function tunnel(proxy: URL, authority: string, tls: TlsSettings, signal: AbortSignal): Promise<Socket> {
+function tunnel(
+  proxy: URL,
+  authority: string,
+  tls: TlsSettings,
+  signal: AbortSignal,
+): Promise<Socket> {
   return new Promise((resolve, reject) => {
     const headers = { host: authority, ...proxyHeaders(proxy) };
     const trust = tls.ca ? { ca: tls.ca } : {};
-    backgroundRequest(proxy, { method: 'CONNECT', path: authority, headers, agent: false, signal, ...trust })
+    backgroundRequest(proxy, {
+      method: 'CONNECT',
+      path: authority,
+      headers,
+      agent: false,
+      signal,
+      ...trust,
+    })
       .on('connect', ({ statusCode }, socket, head) => {
         if (statusCode === 200) {
           if (head.length > 0) socket.unshift(head);

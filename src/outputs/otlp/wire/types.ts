@@ -11,6 +11,16 @@ export interface TlsSettings {
   rejectUnauthorized?: boolean;
 }
 
+export const TLS_KEYS = [
+  'ca',
+  'cert',
+  'key',
+  'pfx',
+  'passphrase',
+  'servername',
+  'rejectUnauthorized',
+];
+
 export interface WireTarget {
   readonly url: string;
   readonly grpc: boolean;

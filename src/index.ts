@@ -1,0 +1,25 @@
+import { provideFallback } from './setup/fallback.js';
+
+provideFallback();
+
+export { createLogger } from './front/bunyan/logger.js';
+export { withContext } from './pipeline/bindings.js';
+export { createProcessor } from './setup/processor.js';
+export { start } from './setup/start.js';
+
+export type { Logger, LoggerOptions, LogMethod } from './front/bunyan/types.js';
+export type { CustomOutput } from './outputs/custom.js';
+export type { Problem } from './pipeline/reporter.js';
+export type { Level, LevelName } from './record/levels.js';
+export type { PlainRecord } from './record/plain-record.js';
+export type { Limits } from './record/values/limits.js';
+export type { Serializers } from './record/values/snapshot.js';
+export type {
+  NdjsonOptions,
+  OtlpOptions,
+  ProcessorOptions,
+  StartOptions,
+} from './setup/options.js';
+export type { Processor } from './setup/processor.js';
+export type { FlushOptions, Pipeline } from './setup/start.js';
+export type { Stats } from './setup/stats.js';

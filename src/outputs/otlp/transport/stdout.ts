@@ -1,0 +1,65 @@
+import { sleepSync } from '../../../platform/runtime.js';
+import type { Report } from '../../../record/output.js';
+import { Backlog } from '../../ndjson/backlog.js';
+import { StandardStream } from '../../ndjson/descriptor.js';
+import { decodeRequest } from '../encode/messages.js';
+import { ACCEPTED, type BlockingTransport, type Outcome, type Transport } from './transport.js';
+
+const POLL_MS = 2;
+const CLOSED: Outcome = { kind: 'rejected', message: 'it has closed', errorType: 'EPIPE' };
+
+/** OTLP's file format: one JSON request on each line. Batches wait in the queue for a slow reader. */
+export class StdoutTransport implements Transport {
+  readonly name = 'stdout';
+  readonly metricAttributes = { 'otel.component.type': 'otlp_stdout_log_exporter' };
+  readonly runsUserCode = false;
+  readonly #backlog: Backlog;
+  /** The batch whose line is partly written. A second attempt finishes that line. */
+  #current: Buffer | undefined;
+
+  constructor(report: Report) {
+    this.#backlog = new Backlog(new StandardStream('stdout'), report, () => {});
+  }
+
+  async send(batch: Buffer): Promise<Outcome> {
+    this.#begin(batch);
+    for (let outcome = this.#poll(); ; outcome = this.#poll()) {
+      if (outcome) return outcome;
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS).unref());
+    }
+  }
+
+  blocking(): BlockingTransport {
+    let waiting: ((outcome: Outcome) => void) | undefined;
+    return {
+      post: (batch, done): void => {
+        this.#begin(batch);
+        waiting = done;
+      },
+      wait: (timeout): void => {
+        const outcome = waiting && this.#poll();
+        if (!outcome) return sleepSync(Math.min(timeout, POLL_MS));
+        waiting!(outcome);
+        waiting = undefined;
+      },
+    };
+  }
+
+  abort(): void {}
+
+  async shutdown(): Promise<void> {}
+
+  #begin(batch: Buffer): void {
+    if (batch === this.#current) return;
+    this.#current = batch;
+    const line = Buffer.from(`${JSON.stringify(decodeRequest(batch))}\n`);
+    this.#backlog.write(line, line.length);
+  }
+
+  #poll(): Outcome | undefined {
+    this.#backlog.drain();
+    if (this.#backlog.size > 0) return undefined;
+    this.#current = undefined;
+    return this.#backlog.state === 'closed' ? CLOSED : ACCEPTED;
+  }
+}

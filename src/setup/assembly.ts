@@ -1,0 +1,124 @@
+import { CustomOutputAdapter } from '../outputs/custom.js';
+import { createLineOutput } from '../outputs/ndjson/create.js';
+import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
+import { OtlpOutput } from '../outputs/otlp/otlp-output.js';
+import { NetworkTransport } from '../outputs/otlp/transport/network.js';
+import { SdkExporterTransport } from '../outputs/otlp/transport/sdk-exporter.js';
+import { StdoutTransport } from '../outputs/otlp/transport/stdout.js';
+import type { Transport } from '../outputs/otlp/transport/transport.js';
+import { ProcessorsOutput } from '../outputs/sdk/processors.js';
+import { LevelRules } from '../pipeline/level-rules.js';
+import { PipelineCore, type Route } from '../pipeline/pipeline.js';
+import { now } from '../platform/runtime.js';
+import type { Report } from '../record/output.js';
+import { messageOf } from '../record/text.js';
+import { RedactionStep } from '../record/values/redaction.js';
+import type { NdjsonSettings } from './config/ndjson.js';
+import type { Destination } from './config/otlp.js';
+import { DEFAULT_EXIT_TIMEOUT_MS, type Settings } from './config/settings.js';
+import { isExiting, watchEndings } from './lifecycle/endings.js';
+import { statsOf, type Stats } from './stats.js';
+
+/** A pipeline with its outputs open and its exit hooks set. */
+export class Assembly {
+  readonly core: PipelineCore;
+  /** Runs before each flush at exit, to hand over records that are still held back. */
+  releaseHeld: () => void = () => {};
+  readonly #lines: LineOutput[];
+  readonly #otlp: OtlpOutput | undefined;
+  readonly #unwatch: (() => void) | undefined;
+  #shutdown: Promise<boolean> | undefined;
+
+  constructor(settings: Settings) {
+    const { reporter, otlp, processors, meterProvider, exitTimeout } = settings;
+    const { report } = reporter;
+    this.#lines = openLines(settings.ndjson, report);
+    const routes: Route[] = this.#lines.map((output, i) => ({
+      output,
+      levels: settings.ndjson[i].levels,
+    }));
+    if (otlp) {
+      const transport = createTransport(otlp.destination, report);
+      const created = settings.role === 'start' ? (): number => this.core.created : undefined;
+      this.#otlp = new OtlpOutput({ ...otlp, transport, meterProvider }, created, report);
+      routes.push({ output: this.#otlp, levels: otlp.levels });
+    }
+    if (processors.length > 0) {
+      routes.push({
+        output: new ProcessorsOutput(processors, report),
+        levels: new LevelRules(undefined),
+      });
+    }
+    for (const { output, levels } of settings.outputs) {
+      routes.push({ output: new CustomOutputAdapter(output, report), levels });
+    }
+    const rules = { limits: settings.limits, redaction: RedactionStep.compile(settings.redact) };
+    const core = (this.core = new PipelineCore({ ...settings, rules, routes }));
+    if (exitTimeout === undefined) return;
+    this.#unwatch = watchEndings({
+      core,
+      timeout: exitTimeout,
+      prepare: () => this.releaseHeld(),
+      hasPending: () => this.#otlp?.hasPending() ?? false,
+    });
+  }
+
+  stats(): Stats {
+    return statsOf(this.#otlp, this.#lines);
+  }
+
+  reopen(): void {
+    for (const output of this.#lines) {
+      try {
+        output.reopen();
+      } catch (error) {
+        this.core.report(
+          'output_failed',
+          `cannot reopen a log file: ${messageOf(error)}`,
+          0,
+          error,
+        );
+      }
+    }
+  }
+
+  flush(timeout: number): Promise<boolean> {
+    this.#flushIfExiting(timeout);
+    return this.#shutdown ?? this.core.flush(timeout);
+  }
+
+  shutdown(timeout: number): Promise<boolean> {
+    this.#flushIfExiting(timeout);
+    return (this.#shutdown ??= this.core.shutdown(timeout).finally(this.#unwatch));
+  }
+
+  /** In an `exit` listener no promise will ever settle. */
+  #flushIfExiting(timeout: number): void {
+    if (!isExiting()) return;
+    this.releaseHeld();
+    this.core.flushSync(
+      this.core.exitDeadline ?? now() + Math.min(timeout, DEFAULT_EXIT_TIMEOUT_MS),
+    );
+  }
+}
+
+function openLines(all: readonly NdjsonSettings[], report: Report): LineOutput[] {
+  const opened: LineOutput[] = [];
+  for (const settings of all) {
+    try {
+      opened.push(createLineOutput(settings, report));
+    } catch (error) {
+      for (const output of opened) void output.shutdown(now());
+      throw new Error(`logferry: cannot open ${settings.option}.path: ${messageOf(error)}`, {
+        cause: error,
+      });
+    }
+  }
+  return opened;
+}
+
+function createTransport(destination: Destination, report: Report): Transport {
+  if (destination.kind === 'network') return new NetworkTransport(destination.config);
+  if (destination.kind === 'stdout') return new StdoutTransport(report);
+  return new SdkExporterTransport(destination.exporter, destination.timeout);
+}

@@ -1,0 +1,43 @@
+// Which records are taken, and what of their values.
+import { LevelRules } from '../../pipeline/level-rules.js';
+import { DEFAULT_LIMITS, type Limits } from '../../record/values/limits.js';
+import { segmentsOf } from '../../record/values/redaction.js';
+import type { Environment } from './environment.js';
+import type { Section } from './section.js';
+
+/** A batch holds at least one record, and the Collector takes 20 MiB over HTTP. */
+export const MAX_RECORD_BYTES = 16 * 1024 * 1024;
+
+export const LEVEL_KEYS = ['level', 'levels'];
+
+export function readLevels(options: Section, otherwise?: () => number | undefined): LevelRules {
+  const levels = options.section('levels');
+  const rules = new LevelRules(options.level('level') ?? otherwise?.());
+  for (const pattern of levels.keys()) rules.set(levels.level(pattern), pattern);
+  return rules;
+}
+
+export function readRedact(options: Section): readonly string[] {
+  return options.list('redact', 'a key name or a dotted path', (pattern) => {
+    return typeof pattern === 'string' && !segmentsOf(pattern).includes('');
+  });
+}
+
+export function readLimits(options: Section, env: Environment): Limits {
+  const limits = options.section('limits', Object.keys(DEFAULT_LIMITS));
+  const fromEnv = (name: string): number | undefined =>
+    env.integer(`OTEL_LOGRECORD_ATTRIBUTE_${name}`, 0) ?? env.integer(`OTEL_ATTRIBUTE_${name}`, 0);
+  return {
+    depth: limits.integer('depth', 1, 64) ?? DEFAULT_LIMITS.depth,
+    attributeCount:
+      limits.integer('attributeCount', 0) ??
+      fromEnv('COUNT_LIMIT') ??
+      DEFAULT_LIMITS.attributeCount,
+    valueLength:
+      limits.integer('valueLength', 0) ??
+      fromEnv('VALUE_LENGTH_LIMIT') ??
+      DEFAULT_LIMITS.valueLength,
+    attributeBytes: limits.size('attributeBytes', 1024) ?? DEFAULT_LIMITS.attributeBytes,
+    recordBytes: limits.size('recordBytes', 1024, MAX_RECORD_BYTES) ?? DEFAULT_LIMITS.recordBytes,
+  };
+}

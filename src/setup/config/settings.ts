@@ -1,0 +1,104 @@
+// Options and the environment, checked and merged. Nothing is opened until all of it is valid.
+import type { MeterProvider } from '@opentelemetry/api';
+import type { CustomOutput } from '../../outputs/custom.js';
+import type { LevelRules } from '../../pipeline/level-rules.js';
+import { printProblem, Reporter, type Problem } from '../../pipeline/reporter.js';
+import type { Resource } from '../../record/record.js';
+import type { SdkProcessor } from '../../record/sdk-types.js';
+import type { Limits } from '../../record/values/limits.js';
+import { Environment, splitList } from './environment.js';
+import { readNdjson, type NdjsonSettings } from './ndjson.js';
+import { readOtlp, type OtlpSettings } from './otlp.js';
+import { readResource } from './resource.js';
+import { LEVEL_KEYS, readLevels, readLimits, readRedact } from './rules.js';
+import { hasMethods, Section } from './section.js';
+
+const PROCESSOR_KEYS = [
+  ...LEVEL_KEYS,
+  'redact',
+  'limits',
+  'ndjson',
+  'otlp',
+  'outputs',
+  'exitHooks',
+  'meterProvider',
+  'onError',
+];
+const START_KEYS = ['service', 'resource', ...PROCESSOR_KEYS, 'processors', 'register'];
+
+export const DEFAULT_EXIT_TIMEOUT_MS = 2000;
+
+/** A processor gets what its SDK lets through, so it has no minimum level of its own by default. */
+export type Role = 'start' | 'processor';
+
+export interface Settings {
+  readonly role: Role;
+  readonly reporter: Reporter;
+  readonly resource: Resource;
+  readonly levels: LevelRules;
+  readonly redact: readonly string[];
+  readonly limits: Limits;
+  readonly ndjson: readonly NdjsonSettings[];
+  readonly otlp: OtlpSettings | undefined;
+  readonly outputs: readonly { output: CustomOutput; levels: LevelRules }[];
+  readonly processors: readonly SdkProcessor[];
+  readonly register: boolean;
+  /** Undefined: no exit hooks. */
+  readonly exitTimeout: number | undefined;
+  readonly meterProvider: MeterProvider | undefined;
+}
+
+export function readSettings(given: unknown, role: Role): Settings {
+  const options = new Section('', given, role === 'start' ? START_KEYS : PROCESSOR_KEYS);
+  const onError = options.callback<(problem: Problem) => void>('onError');
+  const reporter = new Reporter(onError ?? defaultHandler());
+  const env = new Environment(reporter.report);
+  if (env.text('OTEL_CONFIG_FILE'))
+    env.ignore('OTEL_CONFIG_FILE', 'logferry reads no configuration file');
+
+  const enabled = !env.flag('OTEL_SDK_DISABLED');
+  const otlp = readOtlp(options, env);
+  const processors = options.list<SdkProcessor>(
+    'processors',
+    'a LogRecordProcessor',
+    (processor) => {
+      return hasMethods(processor, ['onEmit', 'forceFlush', 'shutdown']);
+    },
+  );
+  const outputs = options.list<CustomOutput>(
+    'outputs',
+    'an object with a write method',
+    (output) => {
+      return hasMethods(output, ['write']);
+    },
+  );
+  const exitHooks = options.switchable('exitHooks', ['timeout']);
+  const stdoutIsOtlp = enabled && otlp?.destination.kind === 'stdout';
+  const asksForConsole = splitList(env.text('OTEL_LOGS_EXPORTER')?.toLowerCase()).includes(
+    'console',
+  );
+  return {
+    role,
+    reporter,
+    resource: readResource(options, env),
+    levels: readLevels(options, () => (role === 'start' ? env.level('LOG_LEVEL') : 0)),
+    redact: readRedact(options),
+    limits: readLimits(options, env),
+    ndjson: readNdjson(options, !stdoutIsOtlp || asksForConsole),
+    otlp: enabled ? otlp : undefined,
+    outputs: outputs.map((output, i) => ({
+      output,
+      levels: readLevels(new Section(`outputs[${i}]`, output)),
+    })),
+    processors: enabled ? processors : [],
+    register: (options.flag('register') ?? true) && enabled,
+    exitTimeout: exitHooks && (exitHooks.delay('timeout') ?? DEFAULT_EXIT_TIMEOUT_MS),
+    meterProvider: options.instance('meterProvider', 'a MeterProvider', ['getMeter']),
+  };
+}
+
+export function defaultHandler(): (problem: Problem) => void {
+  return process.env.OTEL_LOG_LEVEL?.trim().toLowerCase() === 'none'
+    ? (): void => {}
+    : printProblem;
+}

@@ -1,0 +1,41 @@
+import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
+import { Ledger, type DropCause } from '../outputs/otlp/ledger.js';
+import type { OtlpOutput } from '../outputs/otlp/otlp-output.js';
+
+/** The OTLP output's totals, in records. `accepted = exported + queued + dropped` always holds. */
+export interface Stats {
+  accepted: number;
+  /** Acknowledged by the collector. */
+  exported: number;
+  /** Waiting or in flight. After shutdown, left in the spool. */
+  queued: number;
+  dropped: number;
+  droppedBy: Record<DropCause, number>;
+  /** Of `accepted`, those that another process left in the spool. */
+  recovered: number;
+  /** Requests that repeated a batch. */
+  retries: number;
+  /** Memory that the queue uses. */
+  queuedBytes: number;
+  /** Disk that this pipeline's spool files use. */
+  spooledBytes: number;
+  /** Lines that the ndjson outputs could not write. */
+  linesDropped: number;
+}
+
+export function statsOf(otlp: OtlpOutput | undefined, lines: readonly LineOutput[]): Stats {
+  const { accepted, exported, dropped, droppedBy, recovered, retries } =
+    otlp?.ledger ?? new Ledger(() => {});
+  return {
+    accepted,
+    exported,
+    queued: otlp?.queue.count ?? 0,
+    dropped,
+    droppedBy: { ...droppedBy },
+    recovered,
+    retries,
+    queuedBytes: otlp?.queue.memoryBytes ?? 0,
+    spooledBytes: otlp?.spool?.bytes ?? 0,
+    linesDropped: lines.reduce((sum, output) => sum + output.dropped, 0),
+  };
+}
