@@ -11,10 +11,19 @@ export default defineConfig({
     restoreMocks: true,
     testTimeout: 30_000,
     projects: [
-      { extends: true, test: { name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/interop/**'] } },
       {
         extends: true,
-        test: { name: 'interop', include: ['test/interop/*.test.ts'], testTimeout: 300_000, hookTimeout: 300_000, fileParallelism: false },
+        test: { name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/interop/**'] },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'interop',
+          include: ['test/interop/*.test.ts'],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+          fileParallelism: false,
+        },
       },
     ],
   },

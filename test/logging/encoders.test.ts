@@ -6,21 +6,43 @@ import { decodeRequest, encode, recordsOf, typeOf } from '../support/otlp.ts';
 import { capture } from '../support/pipeline.ts';
 
 // Lengths around the points where a protobuf length grows, and where the string paths switch.
-const sized = fc.tuple(fc.constantFrom('a', 'é', '€', '😀', '"', '\u0001'), fc.oneof(fc.integer({ min: 30, max: 135 }), fc.integer({ min: 16_370, max: 16_390 })));
+const sized = fc.tuple(
+  fc.constantFrom('a', 'é', '€', '😀', '"', '\u0001'),
+  fc.oneof(fc.integer({ min: 30, max: 135 }), fc.integer({ min: 16_370, max: 16_390 })),
+);
 const text = fc.oneof(
   { weight: 8, arbitrary: fc.string() },
   { weight: 4, arbitrary: fc.string({ unit: 'binary' }) },
   { weight: 1, arbitrary: sized.map(([unit, count]) => unit.repeat(count)) },
 );
-const key = fc.oneof(fc.string({ maxLength: 60 }), fc.string({ unit: 'binary' })).map((name) => `k${name}`);
-const number = fc.oneof(fc.integer(), fc.maxSafeInteger(), fc.double().map((n) => n + 0));
-const leaf = fc.oneof(text, number, fc.boolean(), fc.constant(null), fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), fc.uint8Array({ maxLength: 200 }));
+const key = fc
+  .oneof(fc.string({ maxLength: 60 }), fc.string({ unit: 'binary' }))
+  .map((name) => `k${name}`);
+const number = fc.oneof(
+  fc.integer(),
+  fc.maxSafeInteger(),
+  fc.double().map((n) => n + 0),
+);
+const leaf = fc.oneof(
+  text,
+  number,
+  fc.boolean(),
+  fc.constant(null),
+  fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
+  fc.uint8Array({ maxLength: 200 }),
+);
 const { value } = fc.letrec((tie) => ({
-  value: fc.oneof({ maxDepth: 3 }, leaf, fc.array(tie('value'), { maxLength: 4 }), fc.dictionary(key, tie('value'), { maxKeys: 4 })),
+  value: fc.oneof(
+    { maxDepth: 3 },
+    leaf,
+    fc.array(tie('value'), { maxLength: 4 }),
+    fc.dictionary(key, tie('value'), { maxKeys: 4 }),
+  ),
 }));
 const fields = fc.dictionary(key, value, { maxKeys: 5 });
 
-const keyValues = (object) => Object.entries(object).map(([name, item]) => ({ key: name, value: anyValue(item) }));
+const keyValues = (object) =>
+  Object.entries(object).map(([name, item]) => ({ key: name, value: anyValue(item) }));
 
 function anyValue(item) {
   if (item === null) return {};
@@ -29,7 +51,9 @@ function anyValue(item) {
   if (typeof item === 'bigint' || Number.isSafeInteger(item)) return { intValue: String(item) };
   if (typeof item === 'number') return { doubleValue: item };
   if (item instanceof Uint8Array) return { bytesValue: item };
-  return Array.isArray(item) ? { arrayValue: { values: item.map(anyValue) } } : { kvlistValue: { values: keyValues(item) } };
+  return Array.isArray(item)
+    ? { arrayValue: { values: item.map(anyValue) } }
+    : { kvlistValue: { values: keyValues(item) } };
 }
 
 function asJson(_, item) {
@@ -38,23 +62,37 @@ function asJson(_, item) {
   return item instanceof Uint8Array ? Buffer.from(item).toString('base64') : item;
 }
 
-function logAll(seed, options) {
-  const children = fc.sample(fc.record({ name: fc.constantFrom('a', 'b', 'é'), bound: fields }), { seed, numRuns: 20 });
-  const calls = fc
-    .sample(fc.record({ child: fc.nat(19), own: fields, message: text }), { seed, numRuns: 600 })
-    .map((call) => ({ ...call, name: children[call.child].name, all: { ...children[call.child].bound, ...call.own } }));
+async function logAll(seed, options) {
+  const children = await fc.sample(
+    fc.record({ name: fc.constantFrom('a', 'b', 'é'), bound: fields }),
+    { seed, numRuns: 20 },
+  );
+  const calls = (
+    await fc.sample(fc.record({ child: fc.nat(19), own: fields, message: text }), {
+      seed,
+      numRuns: 600,
+    })
+  ).map((call) => ({
+    ...call,
+    name: children[call.child].name,
+    all: { ...children[call.child].bound, ...call.own },
+  }));
   const emit = () => {
     const loggers = children.map(({ name, bound }) => createLogger({ name }).child(bound));
     for (const { child, own, message } of calls) loggers[child].info(own, message);
   };
-  return capture(emit, { ...options, otlp: { concurrency: 1, batch: { bytes: '64k' } } }).then((captured) => ({ ...captured, calls }));
+  return capture(emit, { ...options, otlp: { concurrency: 1, batch: { bytes: '64k' } } }).then(
+    (captured) => ({ ...captured, calls }),
+  );
 }
 
 it.each([1, 2, 3])('writes what protobufjs and JSON.stringify would, seed %d', async (seed) => {
   const { calls, requests, lines } = await logAll(seed);
   const sent = requests
     .flatMap(({ body }) => typeOf('ExportLogsServiceRequest').decode(body).resourceLogs)
-    .flatMap(({ scopeLogs }) => scopeLogs.flatMap(({ scope, logRecords }) => logRecords.map((record) => ({ scope, record }))));
+    .flatMap(({ scopeLogs }) =>
+      scopeLogs.flatMap(({ scope, logRecords }) => logRecords.map((record) => ({ scope, record }))),
+    );
   expect(sent).toHaveLength(calls.length);
   calls.forEach(({ name, message, all }, i) => {
     const time = `${Date.parse(lines[i].time)}000000`;
@@ -69,24 +107,50 @@ it.each([1, 2, 3])('writes what protobufjs and JSON.stringify would, seed %d', a
     expect(sent[i].scope.name).toBe(name);
     expect(expected.equals(typeOf('LogRecord').encode(sent[i].record).finish())).toBe(true);
     const { hostname, time: iso } = lines[i];
-    const line = { name, hostname, pid: process.pid, level: 30, ...all, msg: message, time: iso, v: 0 };
+    const line = {
+      name,
+      hostname,
+      pid: process.pid,
+      level: 30,
+      ...all,
+      msg: message,
+      time: iso,
+      v: 0,
+    };
     expect(lines[i]).toEqual(JSON.parse(JSON.stringify(line, asJson)));
   });
 });
 
 it('says the same over http/json as over protobuf', async () => {
-  const content = ({ records }) => records.map(({ body, attributes, scope }) => ({ body, attributes, scope }));
+  const content = ({ records }) =>
+    records.map(({ body, attributes, scope }) => ({ body, attributes, scope }));
   expect(content(await logAll(4, { protocol: 'http/json' }))).toEqual(content(await logAll(4)));
 });
 
 it('keeps every record within the size limit, whatever it holds', async () => {
-  const calls = fc.sample(fc.record({ own: fields, message: text }), { seed: 5, numRuns: 300 });
+  const calls = await fc.sample(fc.record({ own: fields, message: text }), {
+    seed: 5,
+    numRuns: 300,
+  });
   const { requests, problems } = await capture(
-    (log) => calls.forEach(({ own, message }) => log.child(own).error({ own, err: new Error(message) }, message)),
+    (log) =>
+      calls.forEach(({ own, message }) =>
+        log.child(own).error({ own, err: new Error(message) }, message),
+      ),
     { limits: { recordBytes: 2048 } },
   );
-  const sent = requests.flatMap(({ body }) => decodeRequest(body).resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap((s) => s.logRecords)));
+  const sent = requests.flatMap(({ body }) =>
+    decodeRequest(body).resourceLogs.flatMap(({ scopeLogs }) =>
+      scopeLogs.flatMap((s) => s.logRecords),
+    ),
+  );
   expect([sent.length, problems]).toEqual([300, []]);
-  expect(Math.max(...sent.map((record) => encode('LogRecord', record).length))).toBeLessThanOrEqual(2048);
-  expect(requests.flatMap(({ body }) => recordsOf(decodeRequest(body))).some(({ attributes }) => attributes['logferry.truncated'])).toBe(true);
+  expect(Math.max(...sent.map((record) => encode('LogRecord', record).length))).toBeLessThanOrEqual(
+    2048,
+  );
+  expect(
+    requests
+      .flatMap(({ body }) => recordsOf(decodeRequest(body)))
+      .some(({ attributes }) => attributes['logferry.truncated']),
+  ).toBe(true);
 });

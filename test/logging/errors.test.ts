@@ -27,9 +27,15 @@ it('takes an error as the first argument, with or without a message', async () =
 
 it('keeps causes, own fields and aggregate members', async () => {
   const cause = Object.assign(new Error('inner', { cause: 42 }), { code: 'E7' });
-  const err = Object.assign(new AggregateError([new Error('one'), 'two'], 'all', { cause }), { status: 503 });
+  const err = Object.assign(new AggregateError([new Error('one'), 'two'], 'all', { cause }), {
+    status: 503,
+  });
   const { record, line } = await capture((log) => log.error(err));
-  const kept = { status: 503, cause: { message: 'inner', code: 'E7', cause: 42, stack: cause.stack }, errors: [{ message: 'one' }, 'two'] };
+  const kept = {
+    status: 503,
+    cause: { message: 'inner', code: 'E7', cause: 42, stack: cause.stack },
+    errors: [{ message: 'one' }, 'two'],
+  };
   expect(record.attributes.err).toMatchObject(kept);
   expect(line.err).toMatchObject(kept);
 });
@@ -53,6 +59,12 @@ it('leaves an err that is no error as an ordinary field', async () => {
 });
 
 it("never overwrites the caller's own exception attribute", async () => {
-  const { record } = await capture((log) => log.error({ err: new Error('a'), 'exception.type': 'Mine' }, 'm'));
-  expect(record.attributes).toMatchObject({ 'exception.type': 'Mine', 'exception.message': 'a', err: { name: 'Error' } });
+  const { record } = await capture((log) =>
+    log.error({ err: new Error('a'), 'exception.type': 'Mine' }, 'm'),
+  );
+  expect(record.attributes).toMatchObject({
+    'exception.type': 'Mine',
+    'exception.message': 'a',
+    err: { name: 'Error' },
+  });
 });

@@ -34,14 +34,25 @@ it.each([
 });
 
 it('gives each output its own level and patterns', () => {
-  const [plain, verbose, strict] = [{}, { level: 'debug' }, { level: 'error', levels: { 'te*': 'warn' } }].map(createRecorder);
+  const [plain, verbose, strict] = [
+    {},
+    { level: 'debug' },
+    { level: 'error', levels: { 'te*': 'warn' } },
+  ].map(createRecorder);
   const { log } = startQuietly({ outputs: [plain, verbose, strict] });
   for (const level of LEVELS.slice(0, 4)) log[level](level);
-  expect([plain, verbose, strict].map(messages)).toEqual([['info', 'warn'], ['debug', 'info', 'warn'], ['warn']]);
+  expect([plain, verbose, strict].map(messages)).toEqual([
+    ['info', 'warn'],
+    ['debug', 'info', 'warn'],
+    ['warn'],
+  ]);
 });
 
 it('picks the most specific pattern, and follows changes at run time', () => {
-  const { pipeline } = startQuietly({ outputs: [createRecorder()], levels: { 'db*': 'debug', 'db.pool': 'error', '*.cache': 'silent' } });
+  const { pipeline } = startQuietly({
+    outputs: [createRecorder()],
+    levels: { 'db*': 'debug', 'db.pool': 'error', '*.cache': 'silent' },
+  });
   const loggers = ['db.query', 'db.pool', 'db.cache', 'web'].map((name) => createLogger({ name }));
   const levels = () => loggers.map((log) => log.level());
   expect(levels()).toEqual([20, 50, Infinity, 30]);
@@ -54,14 +65,20 @@ it('picks the most specific pattern, and follows changes at run time', () => {
 it('answers whether a level is enabled, and reads nothing below it', () => {
   const recorder = createRecorder();
   const { log } = startQuietly({ outputs: [recorder] });
-  expect([log.debug(), log.info(), log.isLevelEnabled('debug'), log.isLevelEnabled('warn')]).toEqual([false, true, false, true]);
+  expect([
+    log.debug(),
+    log.info(),
+    log.isLevelEnabled('debug'),
+    log.isLevelEnabled('warn'),
+  ]).toEqual([false, true, false, true]);
   let reads = 0;
   log.debug(Object.defineProperty({}, 'a', { get: () => reads++, enumerable: true }), 'm');
   expect([reads, recorder.records.length]).toEqual([0, 0]);
 });
 
 it('takes LOG_LEVEL unless the code sets a level', () => {
-  const levelWith = (options) => startQuietly({ outputs: [createRecorder()], ...options }).log.level();
+  const levelWith = (options) =>
+    startQuietly({ outputs: [createRecorder()], ...options }).log.level();
   stubEnv({ LOG_LEVEL: 'DEBUG' });
   expect([levelWith({}), levelWith({ level: 'warn' })]).toEqual([20, 40]);
   stubEnv({ LOG_LEVEL: 'loud' });

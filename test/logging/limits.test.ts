@@ -23,7 +23,8 @@ it('shortens a record past its limit, marks it, and keeps the rest', async () =>
     },
     { limits: { recordBytes: '256k' }, otlp: { batch: { records: 1 }, concurrency: 1 } },
   );
-  for (const record of records) expect(record).toMatchObject({ ...ids, severity: 13, attributes: { [MARK]: true } });
+  for (const record of records)
+    expect(record).toMatchObject({ ...ids, severity: 13, attributes: { [MARK]: true } });
   for (const { body } of requests) expect(body.length).toBeLessThan(257 * 1024);
   expect(records[0].body).toMatch(/^x{200000,}…\[Truncated\]$/);
   expect(records[1].attributes).toMatchObject({ small: 1, nested: { after: 2 } });
@@ -35,7 +36,9 @@ it('shortens a record past its limit, marks it, and keeps the rest', async () =>
 it("fits a back end with Loki's limits", async () => {
   const size = (attributes) => Buffer.byteLength(Object.entries(attributes).flat().join(''));
   const answer = ({ records }) =>
-    records.some(({ attributes }) => size(attributes) > 65_536 || Object.keys(attributes).length > 128)
+    records.some(
+      ({ attributes }) => size(attributes) > 65_536 || Object.keys(attributes).length > 128,
+    )
       ? { status: 400, message: 'structured metadata too large' }
       : undefined;
   const emit = (log) => {
@@ -44,18 +47,26 @@ it("fits a back end with Loki's limits", async () => {
   };
   const refused = await capture(emit, { answer });
   expect(refused.requests).toHaveLength(1);
-  expect(refused.problems[0].message).toContain('HTTP 400: structured metadata too large (2 records lost)');
+  expect(refused.problems[0].message).toContain(
+    'HTTP 400: structured metadata too large (2 records lost)',
+  );
 
-  const { records } = await capture(emit, { answer, limits: { attributeBytes: '64k', attributeCount: 128 } });
+  const { records } = await capture(emit, {
+    answer,
+    limits: { attributeBytes: '64k', attributeCount: 128 },
+  });
   expect(records[0].attributes).toMatchObject({ 'exception.message': 'deep', [MARK]: true });
   expect(Object.keys(records[1].attributes)).toHaveLength(128);
   expect(records[1].dropped).toBe(72);
 });
 
 it('keeps the error when there are too many fields', async () => {
-  const { record, line } = await capture((log) => log.error({ ...wide(20), err: new Error('kept') }, 'm'), {
-    limits: { attributeCount: 10 },
-  });
+  const { record, line } = await capture(
+    (log) => log.error({ ...wide(20), err: new Error('kept') }, 'm'),
+    {
+      limits: { attributeCount: 10 },
+    },
+  );
   expect(record.attributes['exception.message']).toBe('kept');
   expect(Object.keys(record.attributes).length).toBeLessThanOrEqual(10);
   expect(line.dropped_attributes_count).toBe(record.dropped);
@@ -65,7 +76,9 @@ it('cuts nesting at depth 30', async () => {
   let deep = 'end';
   for (let i = 0; i < 100_000; i++) deep = { deep };
   const { record } = await capture((log) => log.info({ deep }, 'm'));
-  expect(JSON.stringify(record.attributes.deep)).toBe(`${'{"deep":'.repeat(30)}"[Truncated: too deep]"${'}'.repeat(30)}`);
+  expect(JSON.stringify(record.attributes.deep)).toBe(
+    `${'{"deep":'.repeat(30)}"[Truncated: too deep]"${'}'.repeat(30)}`,
+  );
   expect(record.attributes[MARK]).toBe(true);
 });
 
@@ -80,8 +93,14 @@ it.each([
 });
 
 it("honours OpenTelemetry's attribute limits, the log-specific ones first", async () => {
-  stubEnv({ OTEL_ATTRIBUTE_COUNT_LIMIT: '1', OTEL_LOGRECORD_ATTRIBUTE_COUNT_LIMIT: '2', OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '2' });
-  const { record } = await capture((log) => log.info({ a: '😀😀😀', b: { c: ['long'] }, d: 1 }, 'the body is exempt'));
+  stubEnv({
+    OTEL_ATTRIBUTE_COUNT_LIMIT: '1',
+    OTEL_LOGRECORD_ATTRIBUTE_COUNT_LIMIT: '2',
+    OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '2',
+  });
+  const { record } = await capture((log) =>
+    log.info({ a: '😀😀😀', b: { c: ['long'] }, d: 1 }, 'the body is exempt'),
+  );
   expect(record).toMatchObject({ body: 'the body is exempt', dropped: 1 });
   expect(record.attributes).toEqual({ a: '😀😀', b: { c: ['lo'] } });
 });

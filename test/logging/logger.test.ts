@@ -8,7 +8,11 @@ import { runApp } from '../support/process.ts';
 
 function recording(options) {
   const recorder = createRecorder();
-  return { recorder, records: recorder.records, ...startQuietly({ outputs: [recorder], ...options }) };
+  return {
+    recorder,
+    records: recorder.records,
+    ...startQuietly({ outputs: [recorder], ...options }),
+  };
 }
 
 describe('call forms', () => {
@@ -33,30 +37,58 @@ describe('call forms', () => {
   });
 });
 
-it('formats primitives as util.format does', () => {
+it('formats primitives as util.format does', async () => {
   const { log, records } = recording();
-  const template = fc.array(fc.constantFrom('%s', '%d', '%i', '%f', '%j', '%O', '%c', '%%', '%x', 'a', ' ')).map((parts) => parts.join(''));
-  const argument = fc.oneof(fc.string(), fc.integer(), fc.double({ noNaN: true, noDefaultInfinity: true }), fc.boolean(), fc.constant(null));
+  const template = fc
+    .array(fc.constantFrom('%s', '%d', '%i', '%f', '%j', '%O', '%c', '%%', '%x', 'a', ' '))
+    .map((parts) => parts.join(''));
+  const argument = fc.oneof(
+    fc.string(),
+    fc.integer(),
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+    fc.boolean(),
+    fc.constant(null),
+  );
   const property = fc.property(template, fc.array(argument, { minLength: 1 }), (text, args) => {
     log.info(text, ...args);
     expect(records.at(-1).message).toBe(format(text, ...args));
   });
-  fc.assert(property, { seed: 1, numRuns: 1000 });
+  await fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
-it('never throws, whatever it is given', () => {
+it('never throws, whatever it is given', async () => {
   const { log, records, problems } = recording();
   const refuse = () => {
     throw Object.create(null);
   };
   const hostile = new Proxy({}, new Proxy({}, { get: () => refuse }));
-  const anything = fc.anything({ withBigInt: true, withMap: true, withSet: true, withDate: true, withTypedArray: true, withNullPrototype: true, withBoxedValues: true, withSparseArray: true });
-  const special = fc.nat(3).map((i) => () => [hostile, Symbol('s'), '%s %d %j %o', new Error('e', { cause: hostile })][i]);
-  const property = fc.property(fc.array(fc.oneof(anything.map((value) => () => value), special), { minLength: 1, maxLength: 4 }), (makers) => {
-    const args = makers.map((make) => make());
-    log.child(args.at(-1)).info(...args);
+  const anything = fc.anything({
+    withBigInt: true,
+    withMap: true,
+    withSet: true,
+    withDate: true,
+    withTypedArray: true,
+    withNullPrototype: true,
+    withBoxedValues: true,
+    withSparseArray: true,
   });
-  fc.assert(property, { seed: 2, numRuns: 1000 });
+  const special = fc
+    .nat(3)
+    .map((i) => () => [hostile, Symbol('s'), '%s %d %j %o', new Error('e', { cause: hostile })][i]);
+  const property = fc.property(
+    fc.array(
+      fc.oneof(
+        anything.map((value) => () => value),
+        special,
+      ),
+      { minLength: 1, maxLength: 4 },
+    ),
+    (makers) => {
+      const args = makers.map((make) => make());
+      log.child(args.at(-1)).info(...args);
+    },
+  );
+  await fc.assert(property, { seed: 2, numRuns: 1000 });
   expect([records.length, problems]).toEqual([1000, []]);
 });
 
@@ -74,7 +106,10 @@ it('applies serializers to fields and bindings, and survives one that throws', (
   const log = createLogger({ serializers: { user: (user) => user.id } });
   log.child({ user: { id: 1 } }).info('bound');
   log.child({ serializers: { n: (n) => n * 2 } }).info({ n: 2, user: null }, 'called');
-  expect(records.map((record) => record.fields)).toEqual([{ user: 1 }, { n: 4, user: expect.stringMatching(/^\[Throws: /) }]);
+  expect(records.map((record) => record.fields)).toEqual([
+    { user: 1 },
+    { n: 4, user: expect.stringMatching(/^\[Throws: /) },
+  ]);
 });
 
 it('carries a context across awaits and timers, and keeps concurrent ones apart', async () => {
@@ -88,14 +123,25 @@ it('carries a context across awaits and timers, and keeps concurrent ones apart'
   expect(await Promise.all(range(50).map(job))).toEqual(range(50));
   log.info('outside');
   expect(records.at(-1).fields).toEqual({});
-  for (const { message, fields } of records.slice(0, 50)) expect(fields).toEqual({ id: Number(message), step: 2 });
+  for (const { message, fields } of records.slice(0, 50))
+    expect(fields).toEqual({ id: Number(message), step: 2 });
 });
 
 it('records the call site when asked', async () => {
-  const { stdout } = await runApp({ ndjson: true }, `function pay() { log.child({}, { src: true }).info('m'); }\npay();`);
-  expect(JSON.parse(stdout).src).toEqual({ file: expect.stringMatching(/^\/.*app\.mjs$/), line: 5, func: 'pay' });
+  const { stdout } = await runApp(
+    { ndjson: true },
+    `function pay() { log.child({}, { src: true }).info('m'); }\npay();`,
+  );
+  expect(JSON.parse(stdout).src).toEqual({
+    file: expect.stringMatching(/^\/.*app\.mjs$/),
+    line: 5,
+    func: 'pay',
+  });
   const { record } = await capture(() => createLogger({ src: true }).info('m'));
-  expect(record.attributes).toMatchObject({ 'code.file.path': import.meta.filename, 'code.line.number': expect.any(Number) });
+  expect(record.attributes).toMatchObject({
+    'code.file.path': import.meta.filename,
+    'code.line.number': expect.any(Number),
+  });
 });
 
 it('still logs through a method taken off its logger, and says what is missing', () => {
@@ -107,8 +153,12 @@ it('still logs through a method taken off its logger, and says what is missing',
 });
 
 it('keeps each of many logger names as its own scope', async () => {
-  const { records } = await capture(() => range(3000).forEach((i) => createLogger({ name: `r${i}` }).info('%d', i)));
-  expect(records.map(({ scope, body }) => scope.name === `r${body}`)).toEqual(Array(3000).fill(true));
+  const { records } = await capture(() =>
+    range(3000).forEach((i) => createLogger({ name: `r${i}` }).info('%d', i)),
+  );
+  expect(records.map(({ scope, body }) => scope.name === `r${body}`)).toEqual(
+    Array(3000).fill(true),
+  );
 });
 
 it.each([

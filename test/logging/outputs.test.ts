@@ -6,10 +6,19 @@ import { inSpan } from '../support/tracing.ts';
 it('records what was logged, and finds it by pattern or function', async () => {
   const recorder = createRecorder();
   const { log } = startQuietly({ outputs: [recorder] });
-  const ids = await inSpan(() => log.child({ order: { id: 7, items: [1, 2] } }).warn('slow payment'));
+  const ids = await inSpan(() =>
+    log.child({ order: { id: 7, items: [1, 2] } }).warn('slow payment'),
+  );
   log.info('other');
-  expect(recorder.records[0]).toMatchObject({ ...ids, name: 'test', level: 'warn', severityNumber: 13 });
-  expect(recorder.find({ message: /^slow/, fields: { order: { id: 7 } } })).toBe(recorder.records[0]);
+  expect(recorder.records[0]).toMatchObject({
+    ...ids,
+    name: 'test',
+    level: 'warn',
+    severityNumber: 13,
+  });
+  expect(recorder.find({ message: /^slow/, fields: { order: { id: 7 } } })).toBe(
+    recorder.records[0],
+  );
   expect(recorder.find({ fields: { order: { items: [1] } } })).toBeUndefined();
   expect(recorder.filter((record) => record.level === 'info')).toEqual([recorder.records[1]]);
   recorder.clear();
@@ -20,7 +29,10 @@ it('bounds the recorder, and counts what it let go', () => {
   const recorder = createRecorder({ limit: 2 });
   const { log } = startQuietly({ outputs: [recorder] });
   for (const i of range(5)) log.info(i);
-  expect([recorder.records.map((record) => record.message), recorder.dropped]).toEqual([['3', '4'], 3]);
+  expect([recorder.records.map((record) => record.message), recorder.dropped]).toEqual([
+    ['3', '4'],
+    3,
+  ]);
 });
 
 it('keeps a failing output from the caller and from other outputs, and sums up its losses', async () => {
@@ -38,9 +50,13 @@ it('keeps a failing output from the caller and from other outputs, and sums up i
   expect(problems.map(({ lost }) => lost)).toEqual([1, 1, 99, 99]);
 });
 
-it("flushes and shuts down an output, and gives up on one that hangs", async () => {
+it('flushes and shuts down an output, and gives up on one that hangs', async () => {
   const calls = [];
-  const output = { write() {}, flush: async () => calls.push('flush'), shutdown: () => calls.push('shutdown') };
+  const output = {
+    write() {},
+    flush: async () => calls.push('flush'),
+    shutdown: () => calls.push('shutdown'),
+  };
   const { pipeline } = startQuietly({ outputs: [output] });
   expect(await Promise.all([pipeline.shutdown(), pipeline.shutdown()])).toEqual([true, true]);
   expect(calls).toEqual(['flush', 'shutdown']);
@@ -52,7 +68,10 @@ it("flushes and shuts down an output, and gives up on one that hangs", async () 
 it('lets onError log without a loop', async () => {
   const recorder = createRecorder();
   const failing = { write: () => JSON.parse('{') };
-  const { log, pipeline } = startQuietly({ outputs: [failing, recorder], onError: (problem) => log.warn(problem) });
+  const { log, pipeline } = startQuietly({
+    outputs: [failing, recorder],
+    onError: (problem) => log.warn(problem),
+  });
   log.info('m');
   await new Promise((resolve) => setTimeout(resolve, 20));
   expect(recorder.records.map((record) => record.level)).toEqual(['info', 'warn']);

@@ -28,7 +28,11 @@ it('hides a key at any depth, in any letter case, wherever it is logged', async 
 });
 
 it.each([
-  ['a.b', { a: { b: 1, c: 2 }, b: 3, x: { a: { b: 4 } } }, { a: { b: HIDDEN, c: 2 }, b: 3, x: { a: { b: 4 } } }],
+  [
+    'a.b',
+    { a: { b: 1, c: 2 }, b: 3, x: { a: { b: 4 } } },
+    { a: { b: HIDDEN, c: 2 }, b: 3, x: { a: { b: 4 } } },
+  ],
   ['*.b', { a: { b: 1 }, b: 2 }, { a: { b: HIDDEN }, b: 2 }],
   ['a[*].b', { a: [{ b: 1, c: 2 }] }, { a: [{ b: HIDDEN, c: 2 }] }],
   ['a.b', { a: [{ b: 1 }], 'A.b': 2 }, { a: [{ b: HIDDEN }], 'A.b': HIDDEN }],
@@ -43,10 +47,17 @@ it.each([
 it("covers a serializer's result and the OpenTelemetry API", async () => {
   const { records } = await capture(
     (log, pipeline) => {
-      log.child({}, { serializers: { user: (token) => ({ token }) } }).info({ user: 'CANARY' }, 'm');
-      pipeline.provider.getLogger('api').emit({ body: { token: 'CANARY' }, attributes: { token: 'CANARY' } });
+      log
+        .child({}, { serializers: { user: (token) => ({ token }) } })
+        .info({ user: 'CANARY' }, 'm');
+      pipeline.provider
+        .getLogger('api')
+        .emit({ body: { token: 'CANARY' }, attributes: { token: 'CANARY' } });
     },
     { redact: ['token'] },
   );
-  expect(records).toMatchObject([{ attributes: { user: { token: HIDDEN } } }, { body: { token: HIDDEN }, attributes: { token: HIDDEN } }]);
+  expect(records).toMatchObject([
+    { attributes: { user: { token: HIDDEN } } },
+    { body: { token: HIDDEN }, attributes: { token: HIDDEN } },
+  ]);
 });

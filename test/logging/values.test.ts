@@ -15,31 +15,55 @@ describe('one rule for both outputs', () => {
   const revoked = Proxy.revocable({}, {});
   revoked.revoke();
 
-  it.each([
-    ['rows', [{ id: 1 }], [{ id: 1 }]],
-    ['a mixed list', [1, 'a', null, undefined], [1, 'a', null, null]],
-    ['empty things', [{}, [], '', 0, false], [{}, [], '', 0, false]],
-    ['a cycle', cycle, { id: 1, self: '[Circular]' }],
-    ['one object twice', [twice, twice], [{ id: 2 }, { id: 2 }]],
-    ['a Date', new Date(0), '1970-01-01T00:00:00.000Z'],
-    ['an invalid Date', new Date(NaN), 'Invalid Date'],
-    ['a Map', new Map([['a', 1], [2, new Set([3])]]), { a: 1, 2: [3] }],
-    ['Map keys that collide', new Map([[1, 'a'], ['1', 'b']]), { 1: 'a', '1 (2)': 'b' }],
-    ['a Map from another realm', runInNewContext('new Map([["a", new Date(0)]])'), { a: '1970-01-01T00:00:00.000Z' }],
-    ['toJSON', { secret: 1, toJSON: () => ({ shown: 2 }) }, { shown: 2 }],
-    ['toJSON that throws', { toJSON: thrower }, '[Throws: no]'],
-    ['a getter that throws', Object.defineProperty({ a: 1 }, 'b', { get: thrower, enumerable: true }), { a: 1, b: '[Throws: no]' }],
-    ['a revoked proxy', revoked.proxy, expect.stringMatching(/^\[Throws: .*revoked/)],
-    ['a URL', new URL('http://a.test/b'), 'http://a.test/b'],
-    ['a RegExp', /a+/g, '/a+/g'],
-    ['a function and a symbol', [thrower, Symbol('s')], ['[Function: thrower]', 'Symbol(s)']],
-    ['a typed array', new Int16Array([1, -2]), [1, -2]],
-    ['a lone surrogate', { '\ud800k': 'a\udc00' }, { '\ufffdk': 'a\ufffd' }],
-    ['control characters', '\u001b[2J\n\u2028"\\', '\u001b[2J\n\u2028"\\'],
-    ['an empty key', { '': 1 }, { '(empty)': 1 }],
-    ['a key named __proto__', JSON.parse('{"__proto__":1}'), JSON.parse('{"__proto__":1}')],
-    ['numbers', [-1, 2 ** 40, 0.1, 1e21], [-1, 2 ** 40, 0.1, 1e21]],
-  ].map(([name, given, expected]) => [name, () => given, expected]))('%s', async (_, given, expected) => {
+  it.each(
+    [
+      ['rows', [{ id: 1 }], [{ id: 1 }]],
+      ['a mixed list', [1, 'a', null, undefined], [1, 'a', null, null]],
+      ['empty things', [{}, [], '', 0, false], [{}, [], '', 0, false]],
+      ['a cycle', cycle, { id: 1, self: '[Circular]' }],
+      ['one object twice', [twice, twice], [{ id: 2 }, { id: 2 }]],
+      ['a Date', new Date(0), '1970-01-01T00:00:00.000Z'],
+      ['an invalid Date', new Date(NaN), 'Invalid Date'],
+      [
+        'a Map',
+        new Map([
+          ['a', 1],
+          [2, new Set([3])],
+        ]),
+        { a: 1, 2: [3] },
+      ],
+      [
+        'Map keys that collide',
+        new Map([
+          [1, 'a'],
+          ['1', 'b'],
+        ]),
+        { 1: 'a', '1 (2)': 'b' },
+      ],
+      [
+        'a Map from another realm',
+        runInNewContext('new Map([["a", new Date(0)]])'),
+        { a: '1970-01-01T00:00:00.000Z' },
+      ],
+      ['toJSON', { secret: 1, toJSON: () => ({ shown: 2 }) }, { shown: 2 }],
+      ['toJSON that throws', { toJSON: thrower }, '[Throws: no]'],
+      [
+        'a getter that throws',
+        Object.defineProperty({ a: 1 }, 'b', { get: thrower, enumerable: true }),
+        { a: 1, b: '[Throws: no]' },
+      ],
+      ['a revoked proxy', revoked.proxy, expect.stringMatching(/^\[Throws: .*revoked/)],
+      ['a URL', new URL('http://a.test/b'), 'http://a.test/b'],
+      ['a RegExp', /a+/g, '/a+/g'],
+      ['a function and a symbol', [thrower, Symbol('s')], ['[Function: thrower]', 'Symbol(s)']],
+      ['a typed array', new Int16Array([1, -2]), [1, -2]],
+      ['a lone surrogate', { '\ud800k': 'a\udc00' }, { '\ufffdk': 'a\ufffd' }],
+      ['control characters', '\u001b[2J\n\u2028"\\', '\u001b[2J\n\u2028"\\'],
+      ['an empty key', { '': 1 }, { '(empty)': 1 }],
+      ['a key named __proto__', JSON.parse('{"__proto__":1}'), JSON.parse('{"__proto__":1}')],
+      ['numbers', [-1, 2 ** 40, 0.1, 1e21], [-1, 2 ** 40, 0.1, 1e21]],
+    ].map(([name, given, expected]) => [name, () => given, expected]),
+  )('%s', async (_, given, expected) => {
     const { line, record } = await capture((log) => log.info({ value: given() }, 'm'));
     expect(line.value).toEqual(expected);
     expect(record.attributes.value).toEqual(expected);
@@ -69,7 +93,11 @@ it('writes NaN and the infinities as strings in both kinds of JSON', async () =>
   );
   expect(records.map((record) => record.body)).toEqual(['before', 'm', 'after']);
   const sent = JSON.parse(requests[0].body).resourceLogs[0].scopeLogs[0].logRecords[1];
-  expect(sent.attributes.map(({ value }) => value.doubleValue)).toEqual(['NaN', 'Infinity', '-Infinity']);
+  expect(sent.attributes.map(({ value }) => value.doubleValue)).toEqual([
+    'NaN',
+    'Infinity',
+    '-Infinity',
+  ]);
   expect(lines[1]).toMatchObject({ a: 'NaN', b: 'Infinity', c: '-Infinity' });
 });
 
@@ -130,7 +158,9 @@ it("shows a Node request's essentials and not its socket", async () => {
 });
 
 it("keeps a user's field beside the core key of the same name", async () => {
-  const { line, record } = await capture((log) => log.child({ pid: 'p' }).info({ time: 'noon', _time: 1 }, 'm'));
+  const { line, record } = await capture((log) =>
+    log.child({ pid: 'p' }).info({ time: 'noon', _time: 1 }, 'm'),
+  );
   expect(line).toMatchObject({ pid: process.pid, _pid: 'p', __time: 'noon', _time: 1 });
   expect(record.attributes).toEqual({ pid: 'p', time: 'noon', _time: 1 });
   expect(record.time).toBe(BigInt(Date.parse(line.time)) * 1_000_000n);

@@ -12,8 +12,16 @@ const authority = await issue('Test CA', [
 ]);
 
 export const ca = authority.cert;
-export const server = await issue('127.0.0.1', [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }], authority);
-export const client = await issue('Test client', [{ name: 'extKeyUsage', clientAuth: true }], authority);
+export const server = await issue(
+  '127.0.0.1',
+  [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
+  authority,
+);
+export const client = await issue(
+  'Test client',
+  [{ name: 'extKeyUsage', clientAuth: true }],
+  authority,
+);
 
 /** For a server that takes only clients with a certificate from our CA. */
 export const mutual = { ...server, ca, requestCert: true, rejectUnauthorized: true };

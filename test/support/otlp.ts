@@ -3,12 +3,15 @@ import { fileURLToPath } from 'node:url';
 import protobuf from 'protobufjs';
 
 const root = protobuf.loadSync(
-  ['logs', 'status'].map((name) => fileURLToPath(new URL(`../../proto/${name}.proto`, import.meta.url))),
+  ['logs', 'status'].map((name) =>
+    fileURLToPath(new URL(`../../proto/${name}.proto`, import.meta.url)),
+  ),
 );
 
 export const typeOf = (name) => root.lookupType(`otlp.${name}`);
 
-export const encode = (name, object) => Buffer.from(typeOf(name).encode(typeOf(name).fromObject(object)).finish());
+export const encode = (name, object) =>
+  Buffer.from(typeOf(name).encode(typeOf(name).fromObject(object)).finish());
 
 export function decodeRequest(bytes) {
   const type = typeOf('ExportLogsServiceRequest');
@@ -16,7 +19,8 @@ export function decodeRequest(bytes) {
 }
 
 function valueOf(any = {}) {
-  if ('intValue' in any) return Number.isSafeInteger(Number(any.intValue)) ? Number(any.intValue) : BigInt(any.intValue);
+  if ('intValue' in any)
+    return Number.isSafeInteger(Number(any.intValue)) ? Number(any.intValue) : BigInt(any.intValue);
   if ('doubleValue' in any) return Number(any.doubleValue);
   if ('arrayValue' in any) return (any.arrayValue.values ?? []).map((item) => valueOf(item));
   if ('kvlistValue' in any) return objectOf(any.kvlistValue.values);
@@ -30,7 +34,8 @@ function objectOf(pairs = []) {
   return object;
 }
 
-const hex = (id) => (typeof id === 'string' ? id : id && Buffer.from(id).toString('hex')) || undefined;
+const hex = (id) =>
+  (typeof id === 'string' ? id : id && Buffer.from(id).toString('hex')) || undefined;
 
 /** The records of a decoded request, or of one in OTLP's JSON, as plain values. */
 export function recordsOf(request) {
@@ -39,7 +44,11 @@ export function recordsOf(request) {
     return scopeLogs.flatMap(({ scope, schemaUrl, logRecords }) =>
       logRecords.map((record) => ({
         resource: resourceAttributes,
-        scope: { ...scope, ...(scope.attributes && { attributes: objectOf(scope.attributes) }), ...(schemaUrl && { schemaUrl }) },
+        scope: {
+          ...scope,
+          ...(scope.attributes && { attributes: objectOf(scope.attributes) }),
+          ...(schemaUrl && { schemaUrl }),
+        },
         time: BigInt(record.timeUnixNano ?? 0),
         observed: BigInt(record.observedTimeUnixNano ?? 0),
         severity: record.severityNumber ?? 0,

@@ -5,7 +5,12 @@ import { startReceiver } from './receiver.ts';
 /** A pipeline for one test, with its problems collected. */
 export function startQuietly(options = {}) {
   const problems = [];
-  const pipeline = start({ ndjson: false, exitHooks: false, onError: (problem) => problems.push(problem), ...options });
+  const pipeline = start({
+    ndjson: false,
+    exitHooks: false,
+    onError: (problem) => problems.push(problem),
+    ...options,
+  });
   onTestFinished(() => pipeline.shutdown({ timeout: 0 }));
   const said = () => problems.map((problem) => problem.message).join('\n');
   return { pipeline, problems, said, log: createLogger({ name: 'test' }) };
@@ -20,20 +25,36 @@ export async function startShipping({ protocol, answer, tls, otlp, ...options } 
 
 export function lineSink() {
   const text = [];
-  return { text, write: (line) => text.push(line), lines: () => text.map((line) => JSON.parse(line)) };
+  return {
+    text,
+    write: (line) => text.push(line),
+    lines: () => text.map((line) => JSON.parse(line)),
+  };
 }
 
 /** Runs `emit(log, pipeline)`, and returns what both outputs made of it. */
 export async function capture(emit, options = {}) {
   const stream = lineSink();
-  const { pipeline, receiver, log, problems } = await startShipping({ ndjson: { stream }, ...options });
+  const { pipeline, receiver, log, problems } = await startShipping({
+    ndjson: { stream },
+    ...options,
+  });
   await emit(log, pipeline);
   await pipeline.flush();
   const [lines, { records, requests }] = [stream.lines(), receiver];
-  return { lines, records, line: lines[0], record: records[0], text: stream.text.join(''), requests, problems };
+  return {
+    lines,
+    records,
+    line: lines[0],
+    record: records[0],
+    text: stream.text.join(''),
+    requests,
+    problems,
+  };
 }
 
-export const until = (condition, timeout = 15_000) => vi.waitUntil(condition, { timeout, interval: 5 });
+export const until = (condition, timeout = 15_000) =>
+  vi.waitUntil(condition, { timeout, interval: 5 });
 
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
 

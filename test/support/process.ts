@@ -21,7 +21,11 @@ export function writeScript(source, name = 'app.mjs') {
   return path;
 }
 
-export const parseLines = (text) => text.split('\n').filter(Boolean).map((line) => JSON.parse(line));
+export const parseLines = (text) =>
+  text
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
 export const readLines = (path) => parseLines(readFileSync(path, 'utf8'));
 
 /** The promise of a command's ending, with `child` and the `output` so far on it. */
@@ -29,14 +33,16 @@ export function launch(command, args, { env, ...options } = {}) {
   const child = spawn(command, args, { env: { ...process.env, ...env }, ...options });
   onTestFinished(() => void child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
+  for (const name of ['stdout', 'stderr'])
+    child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
   const ended = new Promise((resolve, reject) => {
     child.on('error', reject).on('close', (code, signal) => resolve({ code, signal, ...output }));
   });
   return Object.assign(ended, { child, output });
 }
 
-export const runScript = (source, { name, ...options } = {}) => launch(process.execPath, [writeScript(source, name)], options);
+export const runScript = (source, { name, ...options } = {}) =>
+  launch(process.execPath, [writeScript(source, name)], options);
 
 /** Source that defines `pipeline` and `log`. `more` is source for further options. */
 export const preamble = (options, more = '') => `
@@ -45,4 +51,5 @@ export const preamble = (options, more = '') => `
   const log = createLogger({ name: 'test' });
 `;
 
-export const runApp = (options, body, runOptions) => runScript(preamble(options) + body, runOptions);
+export const runApp = (options, body, runOptions) =>
+  runScript(preamble(options) + body, runOptions);

@@ -35,7 +35,13 @@ export async function listen(server, scheme = 'http') {
  */
 export async function startReceiver({ protocol = 'http/protobuf', tls, answer } = {}) {
   const grpc = protocol === 'grpc';
-  const receiver = { requests: [], records: [], answer, protocol, bodies: () => receiver.records.map((record) => record.body) };
+  const receiver = {
+    requests: [],
+    records: [],
+    answer,
+    protocol,
+    bodies: () => receiver.records.map((record) => record.body),
+  };
 
   async function handle(req, res) {
     const raw = await buffer(req).catch(() => undefined);
@@ -45,7 +51,16 @@ export async function startReceiver({ protocol = 'http/protobuf', tls, answer } 
     const body = zipped ? gunzipSync(payload) : payload;
     const json = req.headers['content-type'] === 'application/json';
     const records = recordsOf(json ? JSON.parse(body.toString()) : decodeRequest(body));
-    const request = { path: req.url, headers: req.headers, raw, body, zipped, records, at: performance.now(), socket: req.socket };
+    const request = {
+      path: req.url,
+      headers: req.headers,
+      raw,
+      body,
+      zipped,
+      records,
+      at: performance.now(),
+      socket: req.socket,
+    };
     const index = receiver.requests.push(request) - 1;
     const reply = (await receiver.answer?.(request, index)) ?? {};
     if (reply === 'hang') return;
@@ -57,18 +72,25 @@ export async function startReceiver({ protocol = 'http/protobuf', tls, answer } 
   }
 
   const server = grpc
-    ? tls ? http2.createSecureServer(tls, handle) : http2.createServer(handle)
-    : tls ? https.createServer(tls, handle) : http.createServer(handle);
+    ? tls
+      ? http2.createSecureServer(tls, handle)
+      : http2.createServer(handle)
+    : tls
+      ? https.createServer(tls, handle)
+      : http.createServer(handle);
   const listening = await listen(server, tls ? 'https' : 'http');
   return Object.assign(receiver, listening, { otlp: { endpoint: listening.url, protocol } });
 }
 
 const partialSuccess = ({ rejected, message }) =>
-  rejected || message ? { partialSuccess: { rejectedLogRecords: rejected, errorMessage: message } } : {};
+  rejected || message
+    ? { partialSuccess: { rejectedLogRecords: rejected, errorMessage: message } }
+    : {};
 
 function replyHttp(res, reply, json) {
   const { status = 200, message, retryAfter, headers, body } = reply;
-  const [type, content] = status === 200 ? ['ExportLogsServiceResponse', partialSuccess(reply)] : ['Status', { message }];
+  const [type, content] =
+    status === 200 ? ['ExportLogsServiceResponse', partialSuccess(reply)] : ['Status', { message }];
   res.writeHead(status, {
     'content-type': json ? 'application/json' : 'application/x-protobuf',
     ...(retryAfter !== undefined && { 'retry-after': retryAfter }),
@@ -89,11 +111,28 @@ function replyGrpc(res, reply) {
   if (retryAfter !== undefined) {
     const value = encode('RetryInfo', { retryDelay: { seconds: retryAfter } });
     const details = [{ typeUrl: 'type.googleapis.com/google.rpc.RetryInfo', value }];
-    trailers['grpc-status-details-bin'] = encode('Status', { code, details }).toString('base64').replace(/=+$/, '');
+    trailers['grpc-status-details-bin'] = encode('Status', { code, details })
+      .toString('base64')
+      .replace(/=+$/, '');
   }
+  // A refusal is a single block of headers, as gRPC servers send it.
+  if (code !== 0)
+    return void res.stream.respond(
+      { 'content-type': 'application/grpc', ...trailers },
+      { endStream: true },
+    );
   res.addTrailers(trailers);
   const response = encode('ExportLogsServiceResponse', partialSuccess(reply));
   const head = Buffer.alloc(5);
   head.writeUInt32BE(response.length, 1);
-  res.end(code === 0 ? Buffer.concat([head, response]) : undefined);
+  res.end(Buffer.concat([head, response]));
+}
+
+/** For a server in another process. */
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => http.createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
 }

@@ -45,7 +45,7 @@ export class OtlpOutput implements Output {
   private batchTimer: NodeJS.Timeout | undefined = undefined;
   private retryTimer: NodeJS.Timeout | undefined = undefined;
   private scanTimer: NodeJS.Timeout | undefined = undefined;
-  private wakeUp: NodeJS.Immediate | undefined = undefined;
+  private waking = false;
   /** The newest batch that the dispatcher has been woken for. */
   private announced = 0;
   private closed = false;
@@ -217,8 +217,10 @@ export class OtlpOutput implements Output {
 
   /** A log call never sends: it stays cheap, and an exit in the same turn finds nothing in flight. */
   private wake(): void {
-    this.wakeUp ??= setImmediate(() => {
-      this.wakeUp = undefined;
+    if (this.waking) return;
+    this.waking = true;
+    setImmediate(() => {
+      this.waking = false;
       this.pump();
     });
   }

@@ -42,7 +42,10 @@ export class ExitListeners {
     this.#flush(false);
   };
 
-  readonly #last = (): void => this.#flush(true);
+  /** Only `process.exit` can outrun `keepLast`, and it ends in `reallyExit`. */
+  readonly #last = (): void => {
+    this.#flush(process.listeners('exit').at(-1) === this.#last || !('reallyExit' in process));
+  };
 
   readonly #onNewListener = (event: string | symbol, listener: unknown): void => {
     if (event === 'exit' && listener !== this.#last) process.nextTick(this.keepLast);

@@ -1,0 +1,29 @@
+import { expect, it } from 'vitest';
+import { launch, parseLines, ROOT, runScript } from '../support/process.ts';
+import { readmeBlock, readmeExample } from '../support/readme.ts';
+import { startReceiver } from '../support/receiver.ts';
+
+const runExample = (path, options) =>
+  launch(process.execPath, [`examples/${path}`], { cwd: ROOT, ...options });
+
+it('prints what the README shows under its example', async () => {
+  const receiver = await startReceiver();
+  const { stdout } = await runScript(readmeExample(receiver.url));
+  const varying = {
+    hostname: expect.any(String),
+    pid: expect.any(Number),
+    time: expect.any(String),
+  };
+  expect(parseLines(stdout)).toEqual([{ ...JSON.parse(readmeBlock('ndjson')), ...varying }]);
+  expect(receiver.records).toMatchObject([
+    { body: 'paid', resource: { 'service.name': 'checkout' } },
+  ]);
+});
+
+it('runs the demo', async () => {
+  const { code, stdout, stderr } = await runExample('demo/demo.mjs');
+  expect([code, stderr]).toEqual([0, '']);
+  expect(stdout).toContain('4 of 4 lines arrived over OTLP with the same trace id.');
+  expect(new Set(stdout.match(/[0-9a-f]{32}/g)).size).toBe(2);
+  expect(stdout).not.toContain('4111 1111');
+});
