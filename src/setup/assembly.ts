@@ -1,6 +1,7 @@
 import { CustomOutputAdapter } from '../outputs/custom.js';
 import { createLineOutput } from '../outputs/ndjson/create.js';
 import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
+import { Ledger } from '../outputs/otlp/ledger.js';
 import { OtlpOutput } from '../outputs/otlp/otlp-output.js';
 import { NetworkTransport } from '../outputs/otlp/transport/network.js';
 import { SdkExporterTransport } from '../outputs/otlp/transport/sdk-exporter.js';
@@ -17,7 +18,7 @@ import type { NdjsonSettings } from './config/ndjson.js';
 import type { Destination } from './config/otlp.js';
 import { DEFAULT_EXIT_TIMEOUT_MS, type Settings } from './config/settings.js';
 import { isExiting, watchEndings } from './lifecycle/endings.js';
-import { statsOf, type Stats } from './stats.js';
+import type { Stats } from './stats.js';
 
 /** A pipeline with its outputs open and its exit hooks set. */
 export class Assembly {
@@ -121,4 +122,21 @@ function createTransport(destination: Destination, report: Report): Transport {
   if (destination.kind === 'network') return new NetworkTransport(destination.config);
   if (destination.kind === 'stdout') return new StdoutTransport(report);
   return new SdkExporterTransport(destination.exporter, destination.timeout);
+}
+
+function statsOf(otlp: OtlpOutput | undefined, lines: readonly LineOutput[]): Stats {
+  const { accepted, exported, dropped, droppedBy, recovered, retries } =
+    otlp?.ledger ?? new Ledger(() => {});
+  return {
+    accepted,
+    exported,
+    queued: otlp?.queue.count ?? 0,
+    dropped,
+    droppedBy: { ...droppedBy },
+    recovered,
+    retries,
+    queuedBytes: otlp?.queue.memoryBytes ?? 0,
+    spooledBytes: otlp?.spool?.bytes ?? 0,
+    linesDropped: lines.reduce((sum, output) => sum + output.dropped, 0),
+  };
 }

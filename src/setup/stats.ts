@@ -1,6 +1,4 @@
-import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
-import { Ledger, type DropCause } from '../outputs/otlp/ledger.js';
-import type { OtlpOutput } from '../outputs/otlp/otlp-output.js';
+import type { DropCause } from '../outputs/otlp/ledger.js';
 
 /** The OTLP output's totals, in records. `accepted = exported + queued + dropped` always holds. */
 export interface Stats {
@@ -21,21 +19,4 @@ export interface Stats {
   spooledBytes: number;
   /** Lines that the ndjson outputs could not write. */
   linesDropped: number;
-}
-
-export function statsOf(otlp: OtlpOutput | undefined, lines: readonly LineOutput[]): Stats {
-  const { accepted, exported, dropped, droppedBy, recovered, retries } =
-    otlp?.ledger ?? new Ledger(() => {});
-  return {
-    accepted,
-    exported,
-    queued: otlp?.queue.count ?? 0,
-    dropped,
-    droppedBy: { ...droppedBy },
-    recovered,
-    retries,
-    queuedBytes: otlp?.queue.memoryBytes ?? 0,
-    spooledBytes: otlp?.spool?.bytes ?? 0,
-    linesDropped: lines.reduce((sum, output) => sum + output.dropped, 0),
-  };
 }

@@ -1,0 +1,45 @@
+// One run of one stack. Prints what the whole process used from the first call to the last reply.
+import { createRequire } from 'node:module';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { STACKS } from '../support/stacks.mjs';
+import { SHAPES } from './shapes.mjs';
+
+const require = createRequire(import.meta.url);
+const { context, trace } = require('@opentelemetry/api');
+const { AsyncLocalStorageContextManager } = require('@opentelemetry/context-async-hooks');
+context.setGlobalContextManager(new AsyncLocalStorageContextManager());
+
+const settings = JSON.parse(process.argv[2]);
+const { records } = settings;
+const { call, perTurn = 200, redact } = SHAPES[settings.shape];
+const { log, finish } = await STACKS[settings.stack]({ ...settings, redact, tuned: true });
+const logOne = call(log.child({ region: 'eu-west-1', requestId: 'f81d4fae-7dec' }), settings.stack);
+const span = trace.wrapSpanContext({
+  traceId: '4bf92f3577b34da6a3ce929d0e0e4736',
+  spanId: '00f067aa0ba902b7',
+  traceFlags: 1,
+});
+
+function logSome(first) {
+  for (let n = first; n < first + perTurn; n++) logOne(n);
+}
+
+const delay = monitorEventLoopDelay({ resolution: 1 });
+delay.enable();
+const before = process.cpuUsage();
+await context.with(trace.setSpan(context.active(), span), async () => {
+  for (let first = 0; first < records; first += perTurn) {
+    logSome(first);
+    await nextTurn();
+  }
+});
+await finish();
+const { user, system } = process.cpuUsage(before);
+delay.disable();
+const figures = {
+  cpu: (user + system) / records,
+  memory: process.resourceUsage().maxRSS / 1024,
+  delay: delay.percentile(99) / 1e6,
+};
+console.log(JSON.stringify(figures));

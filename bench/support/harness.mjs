@@ -1,0 +1,63 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
+
+const CLEAN_ENV = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(OTEL_|LOG_LEVEL$|\w+_proxy$)/i.test(name)),
+);
+
+/** Starts a script in a process of its own. It gets `settings` as JSON in its first argument. */
+export function launch(url, settings, stderr = 'inherit') {
+  const args = [fileURLToPath(url), JSON.stringify(settings)];
+  return spawn(process.execPath, args, { env: CLEAN_ENV, stdio: ['pipe', 'pipe', stderr] });
+}
+
+/** Runs a script to its end, and returns the JSON that it printed. */
+export async function measure(url, settings, stderr) {
+  const child = launch(url, settings, stderr);
+  const [output, [code]] = await Promise.all([text(child.stdout), once(child, 'close')]);
+  if (code !== 0) throw new Error(`${JSON.stringify(settings)} ended with code ${code}`);
+  return JSON.parse(output);
+}
+
+export async function inTempFolder(work) {
+  const folder = mkdtempSync(join(tmpdir(), 'logferry-bench-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+/** Runs every contender once in each round, and gives the median of each figure. */
+export async function alternate(contenders, rounds, run) {
+  const runs = contenders.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, contender] of contenders.entries()) runs[i].push(await run(contender));
+  }
+  const medians = (all) =>
+    Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((one) => one[key]))]));
+  return Object.fromEntries(contenders.map((contender, i) => [contender, medians(runs[i])]));
+}
+
+export function printMachine() {
+  console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}\n`);
+}
+
+/** As Markdown, ready for the docs. */
+export function printTable(head, rows) {
+  for (const row of [head, head.map(() => '---'), ...rows]) console.log(`| ${row.join(' | ')} |`);
+  console.log();
+}
+
+/** The last cell of a row with a target. A miss also fails the command. */
+export function verdict(met) {
+  if (!met) process.exitCode = 1;
+  return met ? 'met' : 'MISSED';
+}
