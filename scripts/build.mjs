@@ -5,7 +5,7 @@ import { basename } from 'node:path';
 import { rolldown } from 'rolldown';
 import { embeddedConstants, fromRoot, manifest } from './embedded.mjs';
 
-const LAZY_LOADER = 'load-protobuf.cjs';
+const LAZY_LOADER = 'lazy.cjs';
 
 const entries = Object.values(manifest.exports).flatMap((entry) =>
   entry.import ? [basename(entry.import.default, '.mjs')] : [],
@@ -38,7 +38,7 @@ for (const [format, extension] of [
     chunkFileNames: `shared-[name].${extension}`,
   });
 }
-copyFileSync(fromRoot(`src/outputs/otlp/encode/${LAZY_LOADER}`), fromRoot(`dist/${LAZY_LOADER}`));
+copyFileSync(fromRoot(`src/platform/${LAZY_LOADER}`), fromRoot(`dist/${LAZY_LOADER}`));
 
 const tsc = fromRoot('node_modules/typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--project', fromRoot('tsconfig.json')], { stdio: 'inherit' });

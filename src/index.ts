@@ -8,6 +8,13 @@ export { createProcessor } from './setup/processor.js';
 export { start } from './setup/start.js';
 
 export type { Logger, LoggerOptions, LogMethod } from './front/bunyan/types.js';
+export type {
+  Breach,
+  CounterQuery,
+  CounterRow,
+  Counters,
+  Counts,
+} from './outputs/counters/types.js';
 export type { CustomOutput } from './outputs/custom.js';
 export type { Problem } from './pipeline/reporter.js';
 export type { Level, LevelName } from './record/levels.js';
@@ -15,6 +22,7 @@ export type { PlainRecord } from './record/plain-record.js';
 export type { Limits } from './record/values/limits.js';
 export type { Serializers } from './record/values/snapshot.js';
 export type {
+  CounterOptions,
   NdjsonOptions,
   OtlpOptions,
   ProcessorOptions,

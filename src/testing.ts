@@ -1,2 +1,2 @@
-export { createRecorder } from './outputs/recorder.js';
-export type { Recorder, RecorderOptions, RecordMatcher } from './outputs/recorder.js';
+export { createRecorder } from './setup/recorder.js';
+export type { Recorder, RecorderOptions, RecordMatcher } from './setup/recorder.js';

@@ -56,6 +56,7 @@ const NDJSON = () => ({ ndjson: { path: '/dev/null' } });
 
 export const STACKS = {
   'logferry, OTLP': logferry(OTLP),
+  'logferry, OTLP, no counters': logferry((endpoint) => ({ ...OTLP(endpoint), counters: false })),
   'logferry, ndjson': logferry(NDJSON),
   'logferry, OTLP and ndjson': logferry((endpoint) => ({ ...OTLP(endpoint), ...NDJSON() })),
   'logferry, OTLP with spool': logferry((endpoint, spool) => ({ otlp: { endpoint, spool } })),

@@ -36,6 +36,15 @@ export function fill(
   return { text: text + template.slice(copied), next };
 }
 
+/** All the arguments as one message. */
+export function formatAll(args: unknown[], channel: Channel): string {
+  const [template] = args;
+  if (args.length === 1) return show(template, channel);
+  const filled = typeof template === 'string' ? fill(template, args, 1, channel) : undefined;
+  const rest = args.slice(filled?.next ?? 0).map((value) => show(value, channel));
+  return (filled ? [filled.text, ...rest] : rest).join(' ');
+}
+
 /** An argument that no placeholder took. */
 export function show(value: unknown, channel: Channel): string {
   return typeof value === 'string' ? value : render('O', value, channel);

@@ -3,7 +3,7 @@ import { asError, ERROR_KEY } from '../record/attributes.js';
 import { Fields, toPlain, type PlainValue, type Value } from '../record/fields.js';
 import { toJson } from '../record/json.js';
 import { nameOfLevel, severityOfLevel } from '../record/levels.js';
-import type { Output, Report } from '../record/output.js';
+import type { Counting, CountKind, Output, Report } from '../record/output.js';
 import {
   allFields,
   NO_BOUND_FIELDS,
@@ -11,14 +11,18 @@ import {
   type Resource,
   type Scope,
 } from '../record/record.js';
+import { NO_TAG } from '../record/tags.js';
 import { firstCharacters, messageOf } from '../record/text.js';
+import { TOPIC_KEY } from '../record/topics.js';
 import { millisOf, toHrTime } from '../record/time.js';
 import { activeContext, PRINTED_KEY, toTraceIds, traceOf } from '../record/trace.js';
 import { fit, mayExceed } from '../record/values/fit.js';
 import { MAX_NAME_LENGTH } from '../record/values/limits.js';
+import { sizeBound } from '../record/values/size.js';
 import { Snapshot, type Serializers, type ValueRules } from '../record/values/snapshot.js';
 import type { Binder } from './binder.js';
 import { hub, type Bindings, type CallDetails, type Channel } from './hub.js';
+import { sendFinishedCalls } from './pending.js';
 
 /** A getter, serializer or output may log. If that in turn logs, it has to end somewhere. */
 const MAX_NESTING = 4;
@@ -42,19 +46,36 @@ export interface Target {
   readonly minimum: number;
 }
 
+export interface CountTarget {
+  readonly output: Counting;
+  readonly minimum: number;
+  /** For what a front end counts itself. */
+  readonly ownMinimum: number;
+}
+
 export class PipelineChannel implements Channel {
   readonly minimum: number;
   readonly report: Report;
   private readonly host: ChannelHost;
   private readonly scope: Scope;
   private readonly targets: readonly Target[];
+  private readonly counter: CountTarget | undefined;
+  /** Below this, a call is at most counted, and no record is made. */
+  private readonly recordMinimum: number;
 
-  constructor(host: ChannelHost, scope: Scope, targets: readonly Target[]) {
+  constructor(
+    host: ChannelHost,
+    scope: Scope,
+    targets: readonly Target[],
+    counter: CountTarget | undefined,
+  ) {
+    this.counter = counter;
     this.host = host;
     this.scope = scope;
     this.targets = targets;
     this.report = host.report;
-    this.minimum = Math.min(...targets.map((target) => target.minimum));
+    this.recordMinimum = Math.min(...targets.map((target) => target.minimum));
+    this.minimum = Math.min(this.recordMinimum, counter?.minimum ?? Infinity);
   }
 
   emit(
@@ -65,16 +86,27 @@ export class PipelineChannel implements Channel {
     serializers: Serializers | undefined,
     details: CallDetails | undefined,
   ): void {
+    if (hub.pending.length > 0 && nesting === 0) sendFinishedCalls();
     if (!this.enter()) return;
     try {
+      const time = details?.moment?.time ?? Date.now();
       this.host.created++;
-      this.deliver(this.capture(level, body, fields, bindings, serializers, details));
+      this.countCall(level, time, details);
+      if (level >= this.recordMinimum || details?.severityNumber === 0) {
+        this.deliver(this.capture(time, level, body, fields, bindings, serializers, details));
+      }
       if (nesting === 1) this.host.afterRecord();
     } catch (error) {
       this.report('log_call_failed', `a log call failed: ${messageOf(error)}`, 1, error);
     } finally {
       nesting--;
     }
+  }
+
+  count(kind: CountKind, level: number, name: string, subtag: string, time: number): void {
+    const { counter } = this;
+    if (counter !== undefined && level >= counter.ownMinimum)
+      counter.output.add(kind, level, name, subtag, time);
   }
 
   bind(bindings: Bindings): void {
@@ -114,7 +146,17 @@ export class PipelineChannel implements Channel {
     return true;
   }
 
+  private countCall(level: number, time: number, details: CallDetails | undefined): void {
+    if (this.counter === undefined || level < this.counter.minimum) return;
+    const { output } = this.counter;
+    output.add('logger', level, this.scope.name, '', time);
+    if (details?.topic !== undefined) output.add('topic', level, details.topic, '', time);
+    if (details?.tags !== undefined)
+      for (const tag of details.tags) output.add('tag', level, tag, NO_TAG, time);
+  }
+
   private capture(
+    time: number,
     level: number,
     body: unknown,
     source: object | undefined,
@@ -123,9 +165,9 @@ export class PipelineChannel implements Channel {
     details: CallDetails | undefined,
   ): LogRecord {
     const { rules, binder, resource } = this.host;
-    const time = Date.now();
-    const context = details?.context ?? activeContext();
-    const bound = binder.resolve(bindings, hub.contexts?.getStore());
+    const moment = details?.moment;
+    const context = moment ? moment.context : (details?.context ?? activeContext());
+    const bound = binder.resolve(bindings, moment ? moment.ambient : hub.contexts?.getStore());
 
     const snapshot = new Snapshot(rules);
     let fields = source === undefined ? NO_FIELDS : snapshot.fields(source, serializers);
@@ -161,7 +203,7 @@ export class PipelineChannel implements Channel {
       size: snapshot.size + bound.size,
     };
     if (details !== undefined) applyDetails(record, details);
-    if (fields.overlaps(bound.fields)) {
+    if (record.fields.overlaps(bound.fields)) {
       record.fields = allFields(record);
       record.bound = NO_BOUND_FIELDS;
     }
@@ -195,6 +237,11 @@ function lentMessage(error: unknown): string {
 function applyDetails(record: LogRecord, details: CallDetails): void {
   const { severityNumber, severityText, eventName, time, observedTime, spanContext } = details;
   record.site = details.site;
+  if (details.topic !== undefined) {
+    if (record.fields === NO_FIELDS) record.fields = new Fields();
+    record.fields.set(TOPIC_KEY, details.topic);
+    record.size += sizeBound(TOPIC_KEY) + sizeBound(details.topic);
+  }
   record.droppedCount += details.droppedCount ?? 0;
   if (severityNumber !== undefined) record.severityNumber = severityNumber;
   if (severityText !== undefined) {

@@ -5,7 +5,7 @@
 import type { Context, HrTime, SpanContext } from '@opentelemetry/api';
 import { createAsyncStore, type AsyncStore } from '../platform/runtime.js';
 import type { PlainValue } from '../record/fields.js';
-import type { Report } from '../record/output.js';
+import type { CountKind, Report } from '../record/output.js';
 import type { CallSite } from '../record/record.js';
 import type { Serializers } from '../record/values/snapshot.js';
 
@@ -14,6 +14,9 @@ export interface ScopeInfo {
   readonly version?: string;
   readonly schemaUrl?: string;
   readonly attributes?: object;
+  /** Prints nothing until `start` runs. */
+  readonly quiet?: boolean;
+  readonly uncounted?: boolean;
 }
 
 /** Fields given to a logger or a context, on top of its parent's. */
@@ -25,10 +28,27 @@ export interface Bindings {
   cache: unknown;
 }
 
+/** When and where a call was made, for a record that is sent later. */
+export interface Moment {
+  readonly time: number;
+  readonly context: Context | undefined;
+  /** The fields of `withContext`. */
+  readonly ambient: Bindings | undefined;
+}
+
+export interface PendingCall {
+  readonly awaitsMessage: boolean;
+  send(): void;
+}
+
 /** What a record may carry beyond a level, a message and fields. */
 export interface CallDetails {
   /** Laid over the call's fields, in order. */
   moreFields?: object[];
+  moment?: Moment;
+  topic?: string;
+  /** Free tags to count. The bindings hold them too. */
+  tags?: readonly string[];
   site?: CallSite;
   severityNumber?: number;
   severityText?: string;
@@ -57,6 +77,8 @@ export interface Channel {
     serializers: Serializers | undefined,
     details: CallDetails | undefined,
   ): void;
+  /** Counts whatever the pipeline's level, unless the counters have one of their own. */
+  count(kind: CountKind, level: number, name: string, subtag: string, time: number): void;
   /** Takes the values of `bindings` as they are now. */
   bind(bindings: Bindings): void;
   /** A redacted, bounded copy, for a value that goes into a message. */
@@ -78,6 +100,7 @@ interface Hub {
   createFallback: (() => Intake) | undefined;
   /** Made on first use, since before Node 24 an active store slows every promise. */
   contexts: AsyncStore<Bindings> | undefined;
+  pending: PendingCall[];
   readonly singletons: Map<string, unknown>;
 }
 
@@ -88,6 +111,7 @@ export const hub: Hub = ((globalThis as { [HUB]?: Hub })[HUB] ??= {
   intake: undefined,
   createFallback: undefined,
   contexts: undefined,
+  pending: [],
   singletons: new Map(),
 });
 

@@ -1,6 +1,6 @@
 import { now } from '../platform/runtime.js';
 import { INFO } from '../record/levels.js';
-import type { Output, Report } from '../record/output.js';
+import type { Counting, Lifecycle, Output, Report } from '../record/output.js';
 import { Scope, type Resource } from '../record/record.js';
 import { firstCharacters, messageOf } from '../record/text.js';
 import { MAX_NAME_LENGTH } from '../record/values/limits.js';
@@ -10,14 +10,17 @@ import { Binder } from './binder.js';
 import { PipelineChannel, type ChannelHost } from './channel.js';
 import { hub, type Channel, type Intake, type ScopeInfo } from './hub.js';
 import type { LevelRules } from './level-rules.js';
+import { sendAllPending } from './pending.js';
 import type { Reporter } from './reporter.js';
 
 /** Logger names whose scope is remembered, so that equal names share one on the wire. */
 const MAX_CACHED_SCOPES = 1024;
 const MAX_SCOPE_ATTRIBUTE_BYTES = 16 * 1024;
 
-export interface Route {
-  readonly output: Output;
+export interface Route<T = Output> {
+  readonly output: T;
+  /** Default: every logger. */
+  readonly serves?: (logger: ScopeInfo) => boolean;
   /** The output's own minimums. */
   readonly levels: LevelRules;
 }
@@ -27,6 +30,7 @@ export interface PipelineParts {
   readonly levels: LevelRules;
   readonly resource: Resource;
   readonly routes: readonly Route[];
+  readonly counters?: Route<Counting & Lifecycle>;
   readonly reporter: Reporter;
 }
 
@@ -41,16 +45,20 @@ export class PipelineCore implements Intake, ChannelHost {
   exitDeadline: number | undefined = undefined;
   readonly #levels: LevelRules;
   readonly #routes: readonly Route[];
+  readonly #counters: Route<Counting> | undefined;
+  readonly #outputs: readonly Lifecycle[];
   readonly #reporter: Reporter;
   readonly #scopes = new Map<string, Scope>();
 
-  constructor({ rules, levels, resource, routes, reporter }: PipelineParts) {
+  constructor({ rules, levels, resource, routes, counters, reporter }: PipelineParts) {
     this.rules = rules;
     this.binder = new Binder(rules);
     this.report = reporter.report;
     this.resource = resource;
     this.#levels = levels;
     this.#routes = routes;
+    this.#counters = counters;
+    this.#outputs = [...routes, ...(counters ? [counters] : [])].map(({ output }) => output);
     this.#reporter = reporter;
   }
 
@@ -60,15 +68,24 @@ export class PipelineCore implements Intake, ChannelHost {
    */
   open(info: ScopeInfo, loggerLevel: number | undefined): Channel {
     const forLogger = loggerLevel ?? this.#levels.match(info.name);
-    const targets = this.#routes.map(({ output, levels }) => {
-      const forOutput = levels.match(info.name) ?? levels.level;
-      const minimum =
-        forOutput === undefined
-          ? (forLogger ?? this.#levels.level ?? INFO)
-          : Math.max(forOutput, forLogger ?? 0);
-      return { output, minimum };
-    });
-    return new PipelineChannel(this, this.#scopeOf(info), targets);
+    const ownLevel = ({ levels }: Route<unknown>): number | undefined =>
+      levels.match(info.name) ?? levels.level;
+    const minimumOf = (route: Route<unknown>): number => {
+      const forOutput = ownLevel(route);
+      return forOutput === undefined
+        ? (forLogger ?? this.#levels.level ?? INFO)
+        : Math.max(forOutput, forLogger ?? 0);
+    };
+    const targets = this.#routes
+      .filter((route) => route.serves?.(info) ?? true)
+      .map((route) => ({ output: route.output, minimum: minimumOf(route) }));
+    const counters = info.uncounted ? undefined : this.#counters;
+    const counter = counters && {
+      output: counters.output,
+      minimum: minimumOf(counters),
+      ownMinimum: ownLevel(counters) ?? 0,
+    };
+    return new PipelineChannel(this, this.#scopeOf(info), targets, counter);
   }
 
   afterRecord(): void {
@@ -93,8 +110,9 @@ export class PipelineCore implements Intake, ChannelHost {
   }
 
   flushSync(deadline: number): void {
+    sendAllPending();
     this.#reporter.flush();
-    for (const { output } of this.#routes) {
+    for (const output of this.#outputs) {
       try {
         output.flushSync?.(deadline);
       } catch (error) {
@@ -105,12 +123,13 @@ export class PipelineCore implements Intake, ChannelHost {
   }
 
   needsEventLoop(): boolean {
-    return this.#routes.some(({ output }) => output.needsEventLoop?.());
+    return this.#outputs.some((output) => output.needsEventLoop?.());
   }
 
-  async #all(work: (output: Output) => Promise<boolean>): Promise<boolean> {
+  async #all(work: (output: Lifecycle) => Promise<boolean>): Promise<boolean> {
+    sendAllPending();
     const results = await Promise.all(
-      this.#routes.map(({ output }) => work(output).catch((error) => this.#failed(error))),
+      this.#outputs.map((output) => work(output).catch((error) => this.#failed(error))),
     );
     this.#reporter.flush();
     return results.every(Boolean);

@@ -1,9 +1,13 @@
 import { WARN } from './levels.js';
 import type { LogRecord } from './record.js';
 
-/** Where the pipeline sends records. Deadlines are on the platform's monotonic clock. */
-export interface Output {
+/** Where the pipeline sends records. */
+export interface Output extends Lifecycle {
   write(record: LogRecord): void;
+}
+
+/** Deadlines are on the platform's monotonic clock. */
+export interface Lifecycle {
   /** Resolves by the deadline: true if all that was written before the call is delivered. */
   flush(deadline: number): Promise<boolean>;
   /** Like `flush`, then releases files, sockets and timers. */
@@ -24,6 +28,7 @@ export type ProblemCode =
   | 'records_dropped'
   | 'records_unsent'
   | 'lines_dropped'
+  | 'series_overflow'
   | 'spool_failed';
 
 /** How any part tells of its own trouble. `lost` counts the records that it cost. */
@@ -53,4 +58,12 @@ export async function finishesBy(
   } finally {
     clearTimeout(timer);
   }
+}
+
+export type CountKind = 'logger' | 'topic' | 'tag';
+
+/** The output that needs only a record's labels. It sees calls that no record is made for, too. */
+export interface Counting {
+  /** `subtag` is '' for all but tags. `time` is in epoch milliseconds. */
+  add(kind: CountKind, level: number, name: string, subtag: string, time: number): void;
 }

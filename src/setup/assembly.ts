@@ -1,3 +1,5 @@
+import { CounterOutput } from '../outputs/counters/counter-output.js';
+import type { Breach, Counters } from '../outputs/counters/types.js';
 import { CustomOutputAdapter } from '../outputs/custom.js';
 import { createLineOutput } from '../outputs/ndjson/create.js';
 import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
@@ -9,6 +11,7 @@ import { StdoutTransport } from '../outputs/otlp/transport/stdout.js';
 import type { Transport } from '../outputs/otlp/transport/transport.js';
 import { ProcessorsOutput } from '../outputs/sdk/processors.js';
 import { LevelRules } from '../pipeline/level-rules.js';
+import { sendAllPending } from '../pipeline/pending.js';
 import { PipelineCore, type Route } from '../pipeline/pipeline.js';
 import { now } from '../platform/runtime.js';
 import type { Report } from '../record/output.js';
@@ -17,16 +20,19 @@ import { RedactionStep } from '../record/values/redaction.js';
 import type { NdjsonSettings } from './config/ndjson.js';
 import type { Destination } from './config/otlp.js';
 import { DEFAULT_EXIT_TIMEOUT_MS, type Settings } from './config/settings.js';
+import { announceBreach, countersOf } from './counters.js';
 import { isExiting, watchEndings } from './lifecycle/endings.js';
 import type { Stats } from './stats.js';
 
 /** A pipeline with its outputs open and its exit hooks set. */
 export class Assembly {
   readonly core: PipelineCore;
+  readonly counters: Counters;
   /** Runs before each flush at exit, to hand over records that are still held back. */
   releaseHeld: () => void = () => {};
   readonly #lines: LineOutput[];
   readonly #otlp: OtlpOutput | undefined;
+  readonly #counterOutput: CounterOutput | undefined;
   readonly #unwatch: (() => void) | undefined;
   #shutdown: Promise<boolean> | undefined;
 
@@ -34,6 +40,9 @@ export class Assembly {
     const { reporter, otlp, processors, meterProvider, exitTimeout } = settings;
     const { report } = reporter;
     this.#lines = openLines(settings.ndjson, report);
+    const counters = this.#openCounters(settings);
+    this.#counterOutput = counters?.output;
+    this.counters = countersOf(counters?.output);
     const routes: Route[] = this.#lines.map((output, i) => ({
       output,
       levels: settings.ndjson[i].levels,
@@ -54,17 +63,19 @@ export class Assembly {
       routes.push({ output: new CustomOutputAdapter(output, report), levels });
     }
     const rules = { limits: settings.limits, redaction: RedactionStep.compile(settings.redact) };
-    const core = (this.core = new PipelineCore({ ...settings, rules, routes }));
+    const core = (this.core = new PipelineCore({ ...settings, rules, routes, counters }));
     if (exitTimeout === undefined) return;
     this.#unwatch = watchEndings({
       core,
       timeout: exitTimeout,
-      prepare: () => this.releaseHeld(),
+      prepare: () => this.#handOver(),
+      finish: () => this.#counterOutput?.finish(),
       hasPending: () => this.#otlp?.hasPending() ?? false,
     });
   }
 
   stats(): Stats {
+    sendAllPending();
     return statsOf(this.#otlp, this.#lines);
   }
 
@@ -89,14 +100,37 @@ export class Assembly {
   }
 
   shutdown(timeout: number): Promise<boolean> {
+    sendAllPending();
+    this.#counterOutput?.finish();
     this.#flushIfExiting(timeout);
     return (this.#shutdown ??= this.core.shutdown(timeout).finally(this.#unwatch));
+  }
+
+  #openCounters({ counters, resource, reporter }: Settings): Route<CounterOutput> | undefined {
+    if (!counters) return undefined;
+    try {
+      const onBreach = (breach: Breach): void =>
+        announceBreach(this.core, breach, counters.onAlert);
+      return {
+        output: new CounterOutput(counters, resource, onBreach, reporter.report),
+        levels: counters.levels,
+      };
+    } catch (error) {
+      for (const output of this.#lines) void output.shutdown(now());
+      if (!(error as NodeJS.ErrnoException).syscall) throw error;
+      throw new Error(`logferry: cannot open counters.path: ${messageOf(error)}`, { cause: error });
+    }
+  }
+
+  #handOver(): void {
+    sendAllPending();
+    this.releaseHeld();
   }
 
   /** In an `exit` listener no promise will ever settle. */
   #flushIfExiting(timeout: number): void {
     if (!isExiting()) return;
-    this.releaseHeld();
+    this.#handOver();
     this.core.flushSync(
       this.core.exitDeadline ?? now() + Math.min(timeout, DEFAULT_EXIT_TIMEOUT_MS),
     );

@@ -7,12 +7,14 @@ import { PipelineCore, type Route } from '../pipeline/pipeline.js';
 import { Reporter } from '../pipeline/reporter.js';
 import { now } from '../platform/runtime.js';
 import { Fields } from '../record/fields.js';
+import type { Output } from '../record/output.js';
 import { Resource } from '../record/record.js';
 import { DEFAULT_LIMITS } from '../record/values/limits.js';
 import { RedactionStep } from '../record/values/redaction.js';
 import { Environment } from './config/environment.js';
 import { DEFAULT_EXIT_TIMEOUT_MS, defaultHandler } from './config/settings.js';
 import { isExiting } from './lifecycle/endings.js';
+import { exitListeners } from './lifecycle/exit-listeners.js';
 import { foreignProvider } from './lifecycle/registration.js';
 
 const shared = singleton('fallback', () => ({
@@ -41,11 +43,16 @@ export function flushFallback(): void {
 function createFallback(): Intake {
   const reporter = new Reporter(defaultHandler());
   const levels = new LevelRules(new Environment(reporter.report).level('LOG_LEVEL'));
-  const outputs = [
-    createLineOutput({}, reporter.report),
-    new GlobalProviderOutput(foreignProvider),
+  const route = (output: Output, quiet: boolean): Route => ({
+    output,
+    levels: new LevelRules(undefined),
+    serves: (logger) => Boolean(logger.quiet) === quiet,
+  });
+  const routes = [
+    route(createLineOutput({}, reporter.report), false),
+    route(new GlobalProviderOutput(foreignProvider, true), false),
+    route(new GlobalProviderOutput(foreignProvider, false), true),
   ];
-  const routes = outputs.map((output): Route => ({ output, levels: new LevelRules(undefined) }));
   const build = (): PipelineCore => {
     const rules = { limits: DEFAULT_LIMITS, redaction: RedactionStep.compile([...shared.redact]) };
     return new PipelineCore({
@@ -63,8 +70,12 @@ function createFallback(): Intake {
   shared.flush = () => void core.flush(0);
 
   // No signal listeners: a library that only logs must not change how its host ends.
-  const onExit = (): void => core.flushSync((core.exitDeadline = now() + DEFAULT_EXIT_TIMEOUT_MS));
-  if (isExiting()) onExit();
-  else process.prependListener('exit', onExit);
+  let deadline: number | undefined;
+  const onExit = (isLast: boolean): void => {
+    core.flushSync((deadline ??= now() + DEFAULT_EXIT_TIMEOUT_MS));
+    if (isLast) core.exitDeadline = deadline;
+  };
+  if (isExiting()) onExit(true);
+  else exitListeners().add(onExit);
   return core;
 }

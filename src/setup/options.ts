@@ -1,5 +1,7 @@
 // The options that users write. They mention no Node.js type, so they compile without @types/node.
 import type { MeterProvider } from '@opentelemetry/api';
+import type { Unit } from '../outputs/counters/intervals.js';
+import type { Breach } from '../outputs/counters/types.js';
 import type { CustomOutput, OutputLevels } from '../outputs/custom.js';
 import type { LineStream } from '../outputs/ndjson/line-stream.js';
 import type { Period } from '../outputs/ndjson/rotation.js';
@@ -64,6 +66,39 @@ export interface OtlpOptions extends OutputLevels {
   retry?: { initialDelay?: number; maxDelay?: number; maxElapsed?: number };
 }
 
+export interface AlertOptions {
+  max?: number;
+  min?: number;
+  /** Such as `1m`. Default: the shortest of `intervals`. */
+  interval?: string;
+}
+
+export interface CounterExportOptions extends Pick<
+  OtlpOptions,
+  'endpoint' | 'protocol' | 'headers' | 'compression' | 'timeout' | 'tls' | 'proxy' | 'agent'
+> {
+  /** Milliseconds between exports. Default 60,000. */
+  interval?: number;
+}
+
+export interface CounterOptions extends OutputLevels {
+  /** A file for the history. Without it, `intervals` or `alerts` keep one in memory. */
+  path?: string | URL;
+  /** Default 5 seconds, a minute, an hour, a day and a month. */
+  intervals?: Partial<Record<Unit, readonly number[]>>;
+  /** Rows kept for each interval. Default 1,440. */
+  retention?: number;
+  /** Series for each of loggers, topics and tags. Default 1,000. */
+  maxSeries?: number;
+  /** By `level`, `level@tag` or `level@tag#subtag`. */
+  alerts?: Record<string, AlertOptions>;
+  onAlert?: (breach: Breach) => unknown;
+  /** Export with the official metrics SDK, by default to where the logs go. */
+  otlp?: boolean | CounterExportOptions;
+  /** Default: the pipeline's. */
+  meterProvider?: MeterProvider;
+}
+
 export interface ProcessorOptions {
   /** The minimum level. Default `LOG_LEVEL`, or `info`. For `createProcessor`, none. */
   level?: Level;
@@ -76,6 +111,8 @@ export interface ProcessorOptions {
   ndjson?: boolean | NdjsonOptions | readonly (NdjsonOptions | false)[];
   /** Default: off, unless an `OTEL_*` variable asks for it. */
   otlp?: boolean | OtlpOptions;
+  /** Default: totals in memory. */
+  counters?: boolean | CounterOptions;
   outputs?: readonly CustomOutput[];
   /** Deliver what is pending when the process ends, within `timeout` ms (2,000). Default true. */
   exitHooks?: boolean | { timeout?: number };

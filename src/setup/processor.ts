@@ -1,3 +1,4 @@
+import type { Counters } from '../outputs/counters/types.js';
 import { SdkRecordIntake } from '../front/otel/sdk-records.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
 import { messageOf } from '../record/text.js';
@@ -11,6 +12,7 @@ import type { Stats } from './stats.js';
 
 /** An sdk-logs `LogRecordProcessor`. */
 export interface Processor extends SdkProcessor {
+  readonly counters: Counters;
   stats(): Stats;
 }
 
@@ -46,6 +48,7 @@ export function createProcessor(options: ProcessorOptions = {}): Processor {
       if (intake.isWaiting) await intake.detected();
       await assembly.shutdown(DEFAULT_FLUSH_TIMEOUT_MS);
     },
+    counters: assembly.counters,
     stats: () => assembly.stats(),
   };
 }

@@ -1,3 +1,4 @@
+import type { Counters } from '../outputs/counters/types.js';
 import type { LoggerProvider } from '@opentelemetry/api';
 import { attach, singleton } from '../pipeline/hub.js';
 import { requireLevel, type Level } from '../record/levels.js';
@@ -19,6 +20,7 @@ export interface FlushOptions {
 export interface Pipeline {
   /** The OpenTelemetry logger provider, registered or not. */
   readonly provider: LoggerProvider;
+  readonly counters: Counters;
   /** Resolves to true once all that was logged before is delivered, or to false if some is not. */
   flush(options?: FlushOptions): Promise<boolean>;
   /** Flushes, then releases files, sockets, timers, exit hooks and the global provider slot. */
@@ -37,6 +39,7 @@ export function start(options: StartOptions = {}): Pipeline {
   const running = singleton('running', () => ({ pipeline: undefined as Pipeline | undefined }));
   const pipeline: Pipeline = {
     provider: ownProvider(),
+    counters: assembly.counters,
     flush: (flushOptions) => assembly.flush(timeoutOf(flushOptions, 'flush')),
     shutdown(flushOptions) {
       const timeout = timeoutOf(flushOptions, 'shutdown');

@@ -20,6 +20,23 @@ it('prints what the README shows under its example', async () => {
   ]);
 });
 
+it('logs one event through all three APIs', async () => {
+  const { stdout } = await runExample('three-ways.mjs');
+  const lines = parseLines(stdout);
+  expect(lines).toMatchObject([
+    { level: 40, msg: 'card declined', orderId: 7, 'logferry.tags': ['payment'] },
+    { level: 40, msg: 'card declined', orderId: 7, 'logferry.subtags': ['declined'] },
+    { level: 40, msg: 'card declined', orderId: 7, 'logferry.topic': 'issue' },
+    {
+      counts: {
+        levels: { warn: 3 },
+        topics: { issue: 1 },
+        tags: { warn: { payment: { 'tag-total': 2 } } },
+      },
+    },
+  ]);
+});
+
 it('runs the demo', async () => {
   const { code, stdout, stderr } = await runExample('demo/demo.mjs');
   expect([code, stderr]).toEqual([0, '']);

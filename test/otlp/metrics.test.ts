@@ -35,6 +35,7 @@ it('reports the standard metrics', async () => {
   const { all, values } = await read();
   expect(values).toEqual({
     'log.created': 12,
+    'logferry.records': 12,
     'processor.log.queue.size': 1,
     'processor.log.queue.capacity': 10,
     'processor.log.processed': 9,

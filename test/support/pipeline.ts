@@ -1,3 +1,4 @@
+import { createRecorder } from 'logferry/testing';
 import { createLogger, start } from 'logferry';
 import { onTestFinished, vi } from 'vitest';
 import { startReceiver } from './receiver.ts';
@@ -60,4 +61,11 @@ export const range = (count) => Array.from({ length: count }, (_, i) => i);
 
 export function stubEnv(variables) {
   for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
+}
+
+/** A pipeline whose records are kept in memory. */
+export function startRecording(options = {}) {
+  const recorder = createRecorder();
+  const messages = () => recorder.records.map(({ message }) => message);
+  return { recorder, messages, ...startQuietly({ outputs: [recorder], ...options }) };
 }

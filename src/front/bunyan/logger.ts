@@ -17,14 +17,16 @@ import {
   WARN,
   type Level,
 } from '../../record/levels.js';
+import { FREE_TAGS_KEY, MAX_TAGS } from '../../record/tags.js';
 import { messageOf } from '../../record/text.js';
 import type { Serializers } from '../../record/values/snapshot.js';
+import { holdsFields } from '../arguments.js';
 import { callerOf } from '../call-site.js';
-import { holdsFields, parseCall } from './arguments.js';
+import { show } from '../format.js';
+import { DEFAULT_NAME, reportDetached } from '../naming.js';
+import { parseCall } from './call.js';
 import { checkOptions, splitChildFields } from './options.js';
 import type { Logger, LoggerOptions, LogMethod } from './types.js';
-
-const DEFAULT_NAME = 'app';
 
 class BunyanLogger implements Logger {
   declare readonly trace: LogMethod;
@@ -39,6 +41,7 @@ class BunyanLogger implements Logger {
   readonly #bindings: Bindings | undefined;
   readonly #serializers: Serializers | undefined;
   readonly #src: boolean;
+  #tags: readonly string[] | undefined;
   #level: number | undefined;
   // A call below the level costs two comparisons: this epoch with the hub's, and this minimum.
   #epoch = 0;
@@ -78,6 +81,7 @@ class BunyanLogger implements Logger {
   ) {
     this.#parent = parent;
     this.#name = options.name ?? (parent ? parent.#name : DEFAULT_NAME);
+    this.#tags = parent && parent.#tags;
     this.#level = parseLevel(options.level);
     this.#src = options.src ?? (parent ? parent.#src : false);
     const inherited = parent && parent.#serializers;
@@ -100,13 +104,20 @@ class BunyanLogger implements Logger {
     );
   }
 
+  tag(...tags: unknown[]): Logger {
+    const added = tags.map((tag) =>
+      typeof tag === 'string' ? tag : show(tag, this.#openChannel()),
+    );
+    const all = [...new Set([...(this.#tags ?? []), ...added])];
+    const tagged = new BunyanLogger(this, { [FREE_TAGS_KEY]: all }, {});
+    tagged.#tags = all;
+    return tagged;
+  }
+
   level(): number;
   level(level: Level | null): void;
   level(level?: Level | null): number | void {
-    if (level === undefined) {
-      if (this.#epoch !== hub.epoch) this.#reopen();
-      return this.#minimum;
-    }
+    if (level === undefined) return this.#openChannel().minimum;
     this.#level = level === null ? undefined : requireLevel(level, 'level');
     hub.epoch++;
   }
@@ -114,6 +125,11 @@ class BunyanLogger implements Logger {
   isLevelEnabled(level: Level): boolean {
     const parsed = parseLevel(level);
     return parsed !== undefined && parsed !== Infinity && parsed >= this.level();
+  }
+
+  #openChannel(): Channel {
+    if (this.#epoch !== hub.epoch) this.#reopen();
+    return this.#channel;
   }
 
   #reopen(): void {
@@ -140,7 +156,9 @@ class BunyanLogger implements Logger {
 
   #write(level: number, args: unknown[], method: Function): void {
     const channel = this.#channel;
-    const details: CallDetails | undefined = this.#src ? { site: callerOf(method) } : undefined;
+    const tags = this.#tags?.slice(0, MAX_TAGS);
+    const details: CallDetails | undefined =
+      this.#src || tags ? { site: this.#src ? callerOf(method) : undefined, tags } : undefined;
     const first = args[0];
     if (args.length === 1 && typeof first === 'string') {
       channel.emit(level, first, undefined, this.#bindings, undefined, details);
@@ -164,13 +182,7 @@ let detached: BunyanLogger | undefined;
 function detachedLogger(): BunyanLogger {
   if (!detached) {
     detached = new BunyanLogger(undefined, undefined, {});
-    currentIntake()
-      .open({ name: DEFAULT_NAME }, undefined)
-      .report(
-        'log_call_failed',
-        `a log method was called without its logger, so its records are named "${DEFAULT_NAME}" ` +
-          'and lack the bindings; pass (...args) => log.error(...args) instead of log.error',
-      );
+    reportDetached();
   }
   return detached;
 }

@@ -1,6 +1,7 @@
 import { parseLevel, requireLevel } from '../../record/levels.js';
 import type { Serializers } from '../../record/values/snapshot.js';
 import type { Bag } from '../../record/values/special-objects.js';
+import { requireName } from '../naming.js';
 import type { LoggerOptions } from './types.js';
 
 const NO_OPTIONS: LoggerOptions = {};
@@ -11,9 +12,7 @@ export function checkOptions(options: LoggerOptions, caller: string): void {
   };
   if (typeof options !== 'object' || options === null) fail('options must be an object');
   const { name, level, serializers, src, stream, streams } = options as Bag;
-  if (name !== undefined && (typeof name !== 'string' || name === '')) {
-    fail('name must be a non-empty string');
-  }
+  if (name !== undefined) requireName(name, `${caller}: name`);
   if (level !== undefined) requireLevel(level, `${caller}: level`);
   if (serializers !== undefined && !isSerializers(serializers)) {
     fail('serializers must be an object of functions');

@@ -29,6 +29,8 @@ export interface Logger {
   readonly fatal: LogMethod;
   /** A logger that adds `fields` to each record. As in bunyan, they may include a `level`. */
   child(fields?: object, options?: LoggerOptions): Logger;
+  /** A logger whose records carry these tags too, as `logferry.tags`. Each tag is counted. */
+  tag(...tags: (string | number)[]): Logger;
   /** The lowest level that any output takes from this logger, on bunyan's scale. */
   level(): number;
   /** Sets the minimum of this logger and of children with none of their own. `null` clears it. */

@@ -3,8 +3,11 @@ import type { HrTime, LogRecord as ApiRecord, SpanContext } from '@opentelemetry
 import type { Channel } from '../../pipeline/hub.js';
 import { ERROR_KEY } from '../../record/attributes.js';
 import { levelOfSeverity } from '../../record/levels.js';
+import { FREE_TAGS_KEY, MAX_TAGS, NO_TAG, SUBTAGS_KEY, TAG_KEY } from '../../record/tags.js';
 import { messageOf } from '../../record/text.js';
 import { toHrTime } from '../../record/time.js';
+import { isTopic, TOPIC_KEY } from '../../record/topics.js';
+import type { Bag } from '../../record/values/special-objects.js';
 
 /** OTLP holds a time as unsigned 64-bit nanoseconds, which end in the year 2554. */
 const MAX_SECONDS = 18_446_744_072;
@@ -25,7 +28,9 @@ export function emitRecord(channel: Channel, record: OtelRecord): void {
     if (!isEnabled(channel, severityNumber)) return;
     const { attributes, exception, severityText, eventName } = record;
     const fields = typeof attributes === 'object' && attributes !== null ? attributes : undefined;
-    channel.emit(levelOfSeverity(severityNumber), record.body, fields, undefined, undefined, {
+    const level = levelOfSeverity(severityNumber);
+    if (fields) countLabels(channel, level, fields as Bag);
+    channel.emit(level, record.body, fields, undefined, undefined, {
       moreFields:
         exception === undefined || exception === null ? undefined : [toFields(exception, fields)],
       severityNumber,
@@ -41,6 +46,21 @@ export function emitRecord(channel: Channel, record: OtelRecord): void {
   } catch (error) {
     channel.report('log_call_failed', `emit failed: ${messageOf(error)}`, 1, error);
   }
+}
+
+/** Tag and topic records come this way when the pipeline is another SDK's processor. */
+function countLabels(channel: Channel, level: number, attributes: Bag): void {
+  const { [TOPIC_KEY]: topic, [TAG_KEY]: tag, [FREE_TAGS_KEY]: free } = attributes;
+  if (topic === undefined && tag === undefined && free === undefined) return;
+  const texts = (list: unknown): string[] =>
+    Array.isArray(list) ? list.slice(0, MAX_TAGS).filter((item) => typeof item === 'string') : [];
+  const time = Date.now();
+  if (isTopic(topic)) channel.count('topic', level, topic, '', time);
+  for (const name of texts(free)) channel.count('tag', level, name, NO_TAG, time);
+  if (typeof tag !== 'string') return;
+  const subtags = texts(attributes[SUBTAGS_KEY]);
+  for (const subtag of subtags.length > 0 ? subtags : [NO_TAG])
+    channel.count('tag', level, tag, subtag, time);
 }
 
 function toSeverity(severity: unknown): number {

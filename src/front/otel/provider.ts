@@ -1,11 +1,6 @@
 import type { Logger, LoggerOptions, LoggerProvider, LogRecord } from '@opentelemetry/api';
-import {
-  currentIntake,
-  hub,
-  type Channel,
-  type Intake,
-  type ScopeInfo,
-} from '../../pipeline/hub.js';
+import { currentIntake, type Intake, type ScopeInfo } from '../../pipeline/hub.js';
+import { ChannelOpener } from '../opener.js';
 import { emitRecord, isEnabled } from './emit.js';
 
 /** Loggers remembered by name and version, for callers that ask for one at every use. */
@@ -13,30 +8,18 @@ const MAX_CACHED_LOGGERS = 1024;
 
 /** An OpenTelemetry logger that follows its pipeline's levels as they change. */
 export class OtelLogger implements Logger {
-  readonly #scope: ScopeInfo;
-  readonly #intake: () => Intake;
-  #epoch = 0;
-  #channel!: Channel;
+  readonly #opener: ChannelOpener;
 
   constructor(scope: ScopeInfo, intake: () => Intake) {
-    this.#scope = scope;
-    this.#intake = intake;
+    this.#opener = new ChannelOpener(scope, intake);
   }
 
   emit(record: LogRecord): void {
-    emitRecord(this.#current(), record);
+    emitRecord(this.#opener.current(), record);
   }
 
   enabled(options?: { severityNumber?: number }): boolean {
-    return isEnabled(this.#current(), options?.severityNumber);
-  }
-
-  #current(): Channel {
-    if (this.#epoch !== hub.epoch) {
-      this.#channel = this.#intake().open(this.#scope, undefined);
-      this.#epoch = hub.epoch;
-    }
-    return this.#channel;
+    return isEnabled(this.#opener.current(), options?.severityNumber);
   }
 }
 

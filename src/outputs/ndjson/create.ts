@@ -1,9 +1,10 @@
+import { inColour, plain, wantsColour } from '../text/paint.js';
+import { prettyLine } from '../text/pretty.js';
 import type { Report } from '../../record/output.js';
 import { StandardStream } from './descriptor.js';
 import { DescriptorOutput, type LineOutput, type Prettifier } from './descriptor-output.js';
 import type { LineStream } from './line-stream.js';
 import { LogFile } from './log-file.js';
-import { prettyLine } from './pretty.js';
 import type { Rotation } from './rotation.js';
 import { StreamOutput } from './stream-output.js';
 
@@ -32,9 +33,6 @@ export function createLineOutput(config: NdjsonConfig, report: Report): LineOutp
 
 function prettifier(pretty: boolean | undefined, isTerminal: boolean): Prettifier {
   if (!(pretty ?? isTerminal)) return undefined;
-  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  const colour = FORCE_COLOR
-    ? FORCE_COLOR !== '0' && FORCE_COLOR !== 'false'
-    : isTerminal && !NO_COLOR && TERM !== 'dumb';
-  return (record) => prettyLine(record, colour);
+  const paint = wantsColour(isTerminal) ? inColour : plain;
+  return (record) => prettyLine(record, paint);
 }

@@ -8,8 +8,11 @@ import { WritableSdkRecord } from './sdk-objects.js';
 export class GlobalProviderOutput implements Output {
   readonly #find: () => LoggerProvider | undefined;
 
-  constructor(find: () => LoggerProvider | undefined) {
+  readonly #alsoPrinted: boolean;
+
+  constructor(find: () => LoggerProvider | undefined, alsoPrinted: boolean) {
     this.#find = find;
+    this.#alsoPrinted = alsoPrinted;
   }
 
   write(record: LogRecord): void {
@@ -24,7 +27,7 @@ export class GlobalProviderOutput implements Output {
       eventName,
       body,
       attributes,
-      context: (record.context ?? ROOT_CONTEXT).setValue(PRINTED_KEY, true),
+      context: (record.context ?? ROOT_CONTEXT).setValue(PRINTED_KEY, this.#alsoPrinted),
     });
   }
 

@@ -5,8 +5,15 @@ import type { Report } from '../../record/output.js';
 export class Environment {
   readonly #report: Report;
 
-  constructor(report: Report) {
+  constructor(
+    report: Report,
+    readonly signal: 'logs' | 'metrics' = 'logs',
+  ) {
     this.#report = report;
+  }
+
+  forSignal(signal: 'logs' | 'metrics'): Environment {
+    return new Environment(this.#report, signal);
   }
 
   warn(message: string): void {
@@ -23,9 +30,12 @@ export class Environment {
     return process.env[name]?.trim() || undefined;
   }
 
-  /** The first valid one of the logs-only and the generic exporter variable. */
+  /** The first valid one of the signal's own and the generic exporter variable. */
   otlp<T>(suffix: string, read: (name: string) => T | undefined): T | undefined {
-    return read(`OTEL_EXPORTER_OTLP_LOGS_${suffix}`) ?? read(`OTEL_EXPORTER_OTLP_${suffix}`);
+    return (
+      read(`OTEL_EXPORTER_OTLP_${this.signal.toUpperCase()}_${suffix}`) ??
+      read(`OTEL_EXPORTER_OTLP_${suffix}`)
+    );
   }
 
   choice<T extends string>(name: string, choices: readonly T[]): T | undefined {

@@ -25,8 +25,6 @@ export const NETWORK_KEYS = [
 
 const PROTOCOLS: readonly Protocol[] = ['http/protobuf', 'http/json', 'grpc'];
 const COMPRESSIONS = ['gzip', 'none'];
-const LOGS_PATH = '/v1/logs';
-const LOGS_ENDPOINT = 'OTEL_EXPORTER_OTLP_LOGS_ENDPOINT';
 
 export function readNetwork(otlp: Section, env: Environment, timeout: number): NetworkConfig {
   const protocol =
@@ -55,7 +53,7 @@ export function readNetwork(otlp: Section, env: Environment, timeout: number): N
     },
     headers: {
       ...headersFrom(env, 'OTEL_EXPORTER_OTLP_HEADERS'),
-      ...headersFrom(env, 'OTEL_EXPORTER_OTLP_LOGS_HEADERS'),
+      ...headersFrom(env, `OTEL_EXPORTER_OTLP_${env.signal.toUpperCase()}_HEADERS`),
       ...(!headerSource && fixedHeaders(otlp)),
     },
     headerSource,
@@ -69,7 +67,7 @@ function readUrl(otlp: Section, env: Environment, grpc: boolean): URL {
     const bare = grpc && !text.includes('://');
     const insecure = bare && env.otlp('INSECURE', (name) => env.flag(name));
     const url = httpUrl(bare ? `${insecure ? 'http' : 'https'}://${text}` : text);
-    if (url && appendsPath && !grpc) appendLogsPath(url, env);
+    if (url && appendsPath && !grpc) appendSignalPath(url, env);
     return url;
   };
   const given = otlp.url('endpoint');
@@ -77,17 +75,23 @@ function readUrl(otlp: Section, env: Environment, grpc: boolean): URL {
   const fromEnv = env.otlp('ENDPOINT', (name) => {
     const text = env.text(name);
     if (text === undefined) return undefined;
-    return parse(text, name !== LOGS_ENDPOINT) ?? env.ignore(name, `it must be ${expected}`);
+    return (
+      parse(text, name === 'OTEL_EXPORTER_OTLP_ENDPOINT') ??
+      env.ignore(name, `it must be ${expected}`)
+    );
   });
-  return fromEnv ?? new URL(grpc ? 'http://localhost:4317' : `http://localhost:4318${LOGS_PATH}`);
+  return (
+    fromEnv ?? new URL(grpc ? 'http://localhost:4317' : `http://localhost:4318/v1/${env.signal}`)
+  );
 }
 
-function appendLogsPath(url: URL, env: Environment): void {
+function appendSignalPath(url: URL, env: Environment): void {
+  const path = `/v1/${env.signal}`;
   const base = url.pathname.replace(/\/+$/, '');
-  url.pathname = base + LOGS_PATH;
-  if (base.endsWith(LOGS_PATH)) {
+  url.pathname = base + path;
+  if (base.endsWith(path)) {
     env.warn(
-      `the OTLP endpoint is a base URL, so logs go to ${url.origin}${url.pathname}; leave ${LOGS_PATH} off it`,
+      `the OTLP endpoint is a base URL, so ${env.signal} go to ${url.origin}${url.pathname}; leave ${path} off it`,
     );
   }
 }

@@ -6,6 +6,7 @@ import { printProblem, Reporter, type Problem } from '../../pipeline/reporter.js
 import type { Resource } from '../../record/record.js';
 import type { SdkProcessor } from '../../record/sdk-types.js';
 import type { Limits } from '../../record/values/limits.js';
+import { readCounters, type CounterSettings } from './counters.js';
 import { Environment, splitList } from './environment.js';
 import { readNdjson, type NdjsonSettings } from './ndjson.js';
 import { readOtlp, type OtlpSettings } from './otlp.js';
@@ -19,6 +20,7 @@ const PROCESSOR_KEYS = [
   'limits',
   'ndjson',
   'otlp',
+  'counters',
   'outputs',
   'exitHooks',
   'meterProvider',
@@ -40,6 +42,7 @@ export interface Settings {
   readonly limits: Limits;
   readonly ndjson: readonly NdjsonSettings[];
   readonly otlp: OtlpSettings | undefined;
+  readonly counters: CounterSettings | undefined;
   readonly outputs: readonly { output: CustomOutput; levels: LevelRules }[];
   readonly processors: readonly SdkProcessor[];
   readonly register: boolean;
@@ -77,6 +80,10 @@ export function readSettings(given: unknown, role: Role): Settings {
   const asksForConsole = splitList(env.text('OTEL_LOGS_EXPORTER')?.toLowerCase()).includes(
     'console',
   );
+  const ndjson = readNdjson(options, !stdoutIsOtlp || asksForConsole);
+  const counters = readCounters(options, env, enabled);
+  const clash = ndjson.find(({ path }) => path !== undefined && path === counters?.path);
+  if (clash) options.fail('counters.path', `repeats ${clash.option}.path`);
   return {
     role,
     reporter,
@@ -84,7 +91,8 @@ export function readSettings(given: unknown, role: Role): Settings {
     levels: readLevels(options, () => (role === 'start' ? env.level('LOG_LEVEL') : 0)),
     redact: readRedact(options),
     limits: readLimits(options, env),
-    ndjson: readNdjson(options, !stdoutIsOtlp || asksForConsole),
+    ndjson,
+    counters,
     otlp: enabled ? otlp : undefined,
     outputs: outputs.map((output, i) => ({
       output,

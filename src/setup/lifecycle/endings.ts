@@ -5,7 +5,7 @@ import { ERROR_KEY } from '../../record/attributes.js';
 import { FATAL } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
 import { isError } from '../../record/values/special-objects.js';
-import { ExitListeners } from './exit-listeners.js';
+import { exitListeners } from './exit-listeners.js';
 import { SignalGuard } from './signal-guard.js';
 
 const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
@@ -23,6 +23,8 @@ export interface Watched {
   };
   readonly timeout: number;
   prepare(): void;
+  /** The process is certain to end. */
+  finish(): void;
   hasPending(): boolean;
 }
 
@@ -37,7 +39,7 @@ export function watchEndings(watched: Watched): () => void {
 
 class Endings {
   readonly #watched = new Set<Watched>();
-  readonly #exit = new ExitListeners((isLast) => this.#finish(isLast));
+  readonly #exit = exitListeners();
   readonly #signals = SIGNALS.map(
     (signal) => new SignalGuard(signal, (kill) => this.#onSignal(kill)),
   );
@@ -56,7 +58,8 @@ class Endings {
   #listen(action: 'on' | 'off'): void {
     process[action]('beforeExit', this.#onBeforeExit);
     process[action]('uncaughtExceptionMonitor', this.#onUncaught);
-    for (const listener of [this.#exit, ...this.#signals]) listener[action]();
+    this.#exit[action === 'on' ? 'add' : 'remove'](this.#finish);
+    for (const guard of this.#signals) guard[action]();
   }
 
   /**
@@ -101,16 +104,17 @@ class Endings {
   }
 
   /** After the last chance to flush, each further record has to be delivered within its call. */
-  #finish(isLast: boolean): void {
+  readonly #finish = (isLast: boolean): void => {
     const startedAt = this.#justDrained() ? this.#drain.startedAt : now();
-    for (const { core, timeout, prepare } of this.#watched) {
+    for (const { core, timeout, prepare, finish } of this.#watched) {
       const deadline = core.exitDeadline ?? startedAt + timeout;
       prepare();
+      finish();
       core.flushSync(deadline);
       if (isLast) core.exitDeadline = deadline;
     }
     this.#drain = { startedAt, endedAt: now() };
-  }
+  };
 
   #justDrained(): boolean {
     return now() - this.#drain.endedAt < SAME_ENDING_MS;

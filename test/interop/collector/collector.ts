@@ -1,13 +1,10 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
 import { ca, server } from '../../support/certificates.ts';
 import { recordsOf } from '../../support/otlp.ts';
-import { until } from '../../support/pipeline.ts';
 import { ROOT, tempFolder } from '../../support/process.ts';
 import { freePorts } from '../../support/receiver.ts';
+import { runServer } from '../servers.ts';
 
 const BINARY = process.env.OTELCOL || join(ROOT, '.cache/collector/otelcol');
 
@@ -51,21 +48,13 @@ export async function startCollector() {
   for (const [name, pem] of Object.entries({ ...server, ca }))
     writeFileSync(join(folder, name), pem);
   const ports = await freePorts(5);
-  let child;
+  let kill;
   let runs = 0;
 
   async function run() {
     const config = join(folder, 'config.yaml');
     writeFileSync(config, JSON.stringify(configFor(folder, runs++, ports)));
-    let said = '';
-    child = spawn(BINARY, ['--config', config], { stdio: ['ignore', 'ignore', 'pipe'] });
-    child.stderr.on('data', (text) => (said += text));
-    await until(() => said.includes('Everything is ready') || child.exitCode !== null, 60_000);
-    if (child.exitCode !== null) throw new Error(`the Collector did not start: ${said}`);
-  }
-
-  async function kill() {
-    if (child.kill('SIGKILL')) await once(child, 'exit');
+    kill = await runServer(BINARY, ['--config', config], 'Everything is ready');
   }
 
   /** A line that a kill cut short was never acknowledged. */
@@ -75,7 +64,6 @@ export async function startCollector() {
       .flatMap((path) => readFileSync(path, 'utf8').split('\n').slice(0, -1))
       .map((line) => JSON.parse(line));
 
-  onTestFinished(kill);
   await run();
   return {
     endpoint: ({ protocol, tls } = {}) =>
@@ -86,7 +74,7 @@ export async function startCollector() {
       read('traces').flatMap(({ resourceSpans }) =>
         resourceSpans.flatMap(({ scopeSpans }) => scopeSpans.flatMap(({ spans }) => spans)),
       ),
-    kill,
+    kill: () => kill(),
     restart: run,
   };
 }

@@ -1,6 +1,6 @@
 // Reading OTLP, which is off the hot path and so left to protobufjs, loaded on first use.
 import type { Root, Type } from 'protobufjs';
-import { loadProtobuf } from './load-protobuf.cjs';
+import * as load from '../../../platform/lazy.cjs';
 
 /** 64-bit integers are decimal strings, and bytes are base64, as in OTLP's JSON. */
 export interface AnyValue {
@@ -50,7 +50,7 @@ const REQUEST = 'ExportLogsServiceRequest';
 let root: Root | undefined;
 
 function typeOf(name: string): Type {
-  root ??= loadProtobuf().Root.fromJSON(JSON.parse(EMBEDDED_OTLP_SCHEMA));
+  root ??= load.protobuf().Root.fromJSON(JSON.parse(EMBEDDED_OTLP_SCHEMA));
   return root.lookupType(`otlp.${name}`);
 }
 

@@ -72,12 +72,21 @@ export class HttpConnection implements Connection {
   }
 
   #createAgent(): Agent {
-    const agent = new (httpModule(this.#forwardProxy ?? this.#url).Agent)({ keepAlive: true });
-    if (this.#target.proxy === undefined || this.#forwardProxy) return agent;
-    return Object.assign(agent, {
-      createConnection: (_: unknown, done: (error: unknown, socket?: unknown) => void): void => {
-        openSocket(this.#target, this.#tunnels.signal).then((socket) => done(null, socket), done);
-      },
-    });
+    if (!this.#forwardProxy) return agentFor(this.#target, () => this.#tunnels.signal);
+    return new (httpModule(this.#forwardProxy).Agent)({ keepAlive: true });
   }
+}
+
+/** A keep-alive agent with the target's TLS settings, which tunnels through its proxy if any. */
+export function agentFor(
+  target: WireTarget,
+  signal = (): AbortSignal => new AbortController().signal,
+): Agent {
+  const agent = new (httpModule(new URL(target.url)).Agent)({ keepAlive: true, ...target.tls });
+  if (target.proxy === undefined) return agent;
+  return Object.assign(agent, {
+    createConnection: (_: unknown, done: (error: unknown, socket?: unknown) => void): void => {
+      openSocket(target, signal()).then((socket) => done(null, socket), done);
+    },
+  });
 }

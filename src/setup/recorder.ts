@@ -1,6 +1,7 @@
+import type { CustomOutput, OutputLevels } from '../outputs/custom.js';
+import { sendAllPending } from '../pipeline/pending.js';
 import type { PlainValue } from '../record/fields.js';
 import type { PlainRecord } from '../record/plain-record.js';
-import type { CustomOutput, OutputLevels } from './custom.js';
 
 export interface RecorderOptions extends OutputLevels {
   /** Records to keep. Past it the oldest go, and are counted. Default 10,000. */
@@ -32,10 +33,16 @@ export function createRecorder({ limit = 10_000, level, levels }: RecorderOption
   }
   const records: PlainRecord[] = [];
   let dropped = 0;
+  const settled = (): PlainRecord[] => {
+    sendAllPending();
+    return records;
+  };
   return {
     level,
     levels,
-    records,
+    get records() {
+      return settled();
+    },
     get dropped() {
       return dropped;
     },
@@ -44,10 +51,10 @@ export function createRecorder({ limit = 10_000, level, levels }: RecorderOption
       records.shift();
       dropped++;
     },
-    find: (matcher) => records.find(toPredicate(matcher)),
-    filter: (matcher) => records.filter(toPredicate(matcher)),
+    find: (matcher) => settled().find(toPredicate(matcher)),
+    filter: (matcher) => settled().filter(toPredicate(matcher)),
     clear() {
-      records.length = 0;
+      settled().length = 0;
       dropped = 0;
     },
   };

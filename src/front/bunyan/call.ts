@@ -1,24 +1,13 @@
 // The forms of a bunyan-style call, other than the plain `(message)` and `(fields, message)`.
 import type { Channel } from '../../pipeline/hub.js';
 import { ERROR_KEY } from '../../record/attributes.js';
-import { isError, isPlainObject, tagOf } from '../../record/values/special-objects.js';
+import { holdsFields, isReadableError } from '../arguments.js';
 import { fill, show } from '../format.js';
 
 export interface ParsedCall {
   readonly message: string | undefined;
   /** Later ones win. */
   readonly fields: object[];
-}
-
-/** Plain objects and class instances. A Date, a Map, an array and the like are values. */
-export function holdsFields(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null) return false;
-  try {
-    return isPlainObject(value) || (tagOf(value) === 'Object' && !isError(value));
-  } catch {
-    // A revoked proxy. The value rules will mark it.
-    return false;
-  }
 }
 
 /**
@@ -65,14 +54,6 @@ export function parseCall(args: unknown[], channel: Channel): ParsedCall {
   // `%s` shows only an error's message. Its stack is worth keeping too.
   filled.some(takeError);
   return { message: parts.length > 0 ? parts.join(' ') : undefined, fields };
-}
-
-function isReadableError(value: unknown): boolean {
-  try {
-    return isError(value);
-  } catch {
-    return false;
-  }
 }
 
 function namesError(fields: object): boolean {

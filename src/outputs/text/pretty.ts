@@ -1,37 +1,53 @@
 // Records for people. Everything logged passes through `printable`, so it cannot move the cursor,
 // set colours or start a line that looks like another record.
 import { asError } from '../../record/attributes.js';
-import { Fields, type Value } from '../../record/fields.js';
+import { toPlainObject, type Fields, type Value } from '../../record/fields.js';
 import { toJson } from '../../record/json.js';
 import { nameOfLevel, type LevelName } from '../../record/levels.js';
-import type { LogRecord } from '../../record/record.js';
+import { allFields, type LogRecord } from '../../record/record.js';
 import { printable } from '../../record/text.js';
-import { lineFields, messageText } from './line-keys.js';
+import { isTopic, TOPIC_KEY } from '../../record/topics.js';
+import { lineFields, messageText } from '../ndjson/line-keys.js';
+import { emojiLine, fancy } from './emoji.js';
+import { clockTime, type Paint, type Style } from './paint.js';
+import { topicEntry } from './topic-entry.js';
 
 const INDENT = '    ';
-const DIM = '2';
-const LEVEL_COLOURS: Record<LevelName, string> = {
-  trace: DIM,
-  debug: '34',
-  info: '32',
-  warn: '33',
-  error: '31',
-  fatal: '1;37;41',
+const LEVEL_STYLES: Record<LevelName, Style[]> = {
+  trace: ['dim'],
+  debug: ['blue'],
+  info: ['green'],
+  warn: ['yellow'],
+  error: ['red'],
+  fatal: ['bold', 'white', 'bgRed'],
 };
 
-export function prettyLine(record: LogRecord, colour: boolean): string {
-  const paint = (code: string, text: string): string =>
-    colour ? `\u001b[${code}m${text}\u001b[0m` : text;
+export function prettyLine(record: LogRecord, paint: Paint): string {
+  return isTopic(record.fields.get(TOPIC_KEY))
+    ? topicLine(record, paint)
+    : levelLine(record, paint);
+}
+
+function topicLine(record: LogRecord, paint: Paint): string {
+  const fields = {
+    ...toPlainObject(allFields(record)),
+    ...(record.trace && { trace_id: record.trace.traceId }),
+  };
+  const entry = topicEntry(record.time, record.scope.name, messageText(record), fields);
+  return emojiLine(entry, fancy(paint), { stack: 'full' });
+}
+
+function levelLine(record: LogRecord, paint: Paint): string {
   const level = nameOfLevel(record.level);
   const [message, ...below] = linesOf(messageText(record));
   const head = [
-    paint(DIM, clockTime(record.time)),
-    paint(LEVEL_COLOURS[level], level.toUpperCase().padEnd(5)),
-    paint('36', `${printable(record.scope.name)}:`),
+    paint(clockTime(record.time), 'dim'),
+    paint(level.toUpperCase().padEnd(5), ...LEVEL_STYLES[level]),
+    paint(`${printable(record.scope.name)}:`, 'cyan'),
     message,
   ];
   const pair = (key: string, value: Value): string =>
-    paint(DIM, `${printable(key)}=`) + valueText(value);
+    paint(`${printable(key)}=`, 'dim') + valueText(value);
 
   const { keys, values } = lineFields(record);
   keys.forEach((key, i) => {
@@ -39,7 +55,7 @@ export function prettyLine(record: LogRecord, colour: boolean): string {
     if (error) below.push(...errorLines(`${printable(key)}: `, error, pair));
     else head.push(pair(key, values[i]));
   });
-  if (record.trace) head.push(paint(DIM, `trace_id=${record.trace.traceId}`));
+  if (record.trace) head.push(paint(`trace_id=${record.trace.traceId}`, 'dim'));
   return `${[head.filter(Boolean).join(' '), ...below].join(`\n${INDENT}`)}\n`;
 }
 
@@ -81,9 +97,4 @@ function linesOf(text: string): string[] {
 
 function valueText(value: Value): string {
   return printable(typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : toJson(value));
-}
-
-function clockTime(time: number): string {
-  const local = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
-  return local.toISOString().slice(11, 23);
 }

@@ -1,0 +1,72 @@
+// A topic call, `([message][, data][, error])`, and the record that it gives.
+import type { Bindings, Channel } from '../../pipeline/hub.js';
+import { ERROR_KEY } from '../../record/attributes.js';
+import { levelOfSeverity } from '../../record/levels.js';
+import { messageOf } from '../../record/text.js';
+import type { Topic } from '../../record/topics.js';
+import { describeError, type Bag } from '../../record/values/special-objects.js';
+import { holdsFields, isReadableError } from '../arguments.js';
+
+export interface TopicCall {
+  readonly message: string | undefined;
+  readonly data: unknown;
+  readonly error: unknown;
+}
+
+export function parseTopicCall(first: unknown, second: unknown, third: unknown): TopicCall {
+  const hasMessage = typeof first === 'string';
+  const skipsMessage =
+    !hasMessage && (first === undefined || first === null) && third !== undefined;
+  const message = hasMessage ? first : undefined;
+  const data = hasMessage || skipsMessage ? second : first;
+  const error = hasMessage || skipsMessage ? third : second;
+  return error === undefined && isErrorLike(data)
+    ? { message, data: undefined, error: data }
+    : { message, data, error };
+}
+
+function isErrorLike(value: unknown): value is Error {
+  if (typeof value !== 'object' || value === null) return false;
+  try {
+    const { stack, name, message } = value as Bag;
+    if (typeof stack === 'string') return true;
+    return (
+      typeof name === 'string' &&
+      typeof message === 'string' &&
+      value.toString !== Object.prototype.toString
+    );
+  } catch {
+    return false;
+  }
+}
+
+export function emitTopic(
+  channel: Channel,
+  topic: Topic,
+  severityNumber: number,
+  call: TopicCall,
+  bindings: Bindings | undefined,
+): void {
+  const { message, data, error } = call;
+  const level = levelOfSeverity(severityNumber);
+  const fields =
+    data === undefined || data === null ? undefined : holdsFields(data) ? data : { data };
+  const moreFields =
+    error === undefined || error === null ? undefined : [{ [ERROR_KEY]: asLogged(error) }];
+  channel.emit(level, message, fields, bindings, undefined, { severityNumber, topic, moreFields });
+}
+
+/** Whatever stands in the error's place becomes `exception.*`. */
+function asLogged(error: unknown): unknown {
+  if (isReadableError(error)) return error;
+  try {
+    if (isErrorLike(error)) return describeError(error);
+  } catch {
+    // A proxy refused to list its keys.
+  }
+  return {
+    name: 'Error',
+    message: messageOf(error),
+    ...(typeof error === 'object' && { value: error }),
+  };
+}

@@ -1,0 +1,153 @@
+import type { MeterProvider } from '@opentelemetry/api';
+import { now } from '../../platform/runtime.js';
+import type { Counting, CountKind, Lifecycle, Report } from '../../record/output.js';
+import type { Resource } from '../../record/record.js';
+import { messageOf } from '../../record/text.js';
+import { apiGlobals } from '../../record/trace.js';
+import type { AlertRule } from './alert.js';
+import { History, type HistoryLimits } from './history.js';
+import { Instruments } from './instruments.js';
+import type { Interval } from './intervals.js';
+import { FileJournal, MemoryJournal } from './journal.js';
+import { MetricExport, type MetricExportConfig } from './metric-export.js';
+import { OVERFLOW, Tally } from './tally.js';
+import { Timeline } from './timeline.js';
+import type { Breach } from './types.js';
+
+/** The longest that a flush waits for another process to finish with the file. */
+const MAX_PATIENCE_MS = 1000;
+
+export interface CounterConfig extends HistoryLimits {
+  readonly path: string | undefined;
+  /** Shortest first. Empty: only the totals are kept. */
+  readonly intervals: readonly Interval[];
+  readonly alerts: readonly AlertRule[];
+  readonly otlp: MetricExportConfig | undefined;
+  /** Undefined: the global one, whenever that appears. */
+  readonly meterProvider: MeterProvider | undefined;
+}
+
+export class CounterOutput implements Counting, Lifecycle {
+  readonly tally: Tally;
+  readonly history: History | undefined;
+  private readonly timeline: Timeline | undefined;
+  private readonly exporter: MetricExport | undefined;
+  private readonly ownProvider: MeterProvider | undefined;
+  private provider: MeterProvider | undefined = undefined;
+  private readonly breaches: Breach[] = [];
+  private unexported = false;
+  private closed = false;
+
+  constructor(
+    readonly config: CounterConfig,
+    resource: Resource,
+    private readonly onBreach: (breach: Breach) => void,
+    private readonly report: Report,
+  ) {
+    const { path, intervals, alerts, otlp, maxSeries } = config;
+    const tally = (this.tally = new Tally(maxSeries, (kind) => {
+      report(
+        'series_overflow',
+        `there are over ${maxSeries} ${kind} series, so new ones are counted as ${OVERFLOW}`,
+      );
+    }));
+    const journal = path === undefined ? new MemoryJournal() : new FileJournal(path).check();
+    this.exporter = otlp && new MetricExport(otlp, resource, maxSeries, report);
+    this.ownProvider = this.exporter?.provider ?? config.meterProvider;
+    if (intervals.length === 0) return;
+    const history = (this.history = new History(journal, config, report));
+    this.timeline = new Timeline({
+      tally,
+      history,
+      intervals,
+      alerts,
+      onBreach: (breach) => {
+        // A tick may come within a log call, which is no place to run the user's code.
+        if (this.breaches.push(breach) === 1) queueMicrotask(() => this.announce());
+      },
+    });
+  }
+
+  add(kind: CountKind, level: number, name: string, subtag: string, time: number): void {
+    const { timeline } = this;
+    // The timer can be late, and the clock can step. A deferred record is older than the clock.
+    if (timeline !== undefined && (time >= timeline.end || time < timeline.start)) this.catchUp();
+    this.tally.add(kind, level, name, subtag, 1);
+    this.unexported = true;
+    if (this.provider === undefined) this.attach();
+  }
+
+  /** Brings the history up to now. */
+  settle(): void {
+    this.catchUp();
+    this.timeline?.settle();
+  }
+
+  async flush(deadline: number): Promise<boolean> {
+    const saved = this.save(deadline);
+    return (await this.export('forceFlush', deadline)) && saved;
+  }
+
+  /** Breaches are logged, so this comes before the other outputs shut down. */
+  finish(): void {
+    this.catchUp();
+    this.timeline?.finish();
+    this.closed = true;
+    this.announce();
+  }
+
+  async shutdown(deadline: number): Promise<boolean> {
+    const saved = this.save(deadline);
+    const exported = await this.export('shutdown', deadline);
+    if (this.provider) Instruments.of(this.provider, this.config.maxSeries).retire(this.tally);
+    return saved && exported;
+  }
+
+  flushSync(deadline: number): void {
+    this.save(deadline);
+    if (!this.needsEventLoop()) return;
+    this.unexported = false;
+    this.report(
+      'records_unsent',
+      'the process is ending at once, so counters.otlp cannot send the last counts; await shutdown() first',
+    );
+  }
+
+  needsEventLoop(): boolean {
+    return this.unexported && this.exporter !== undefined;
+  }
+
+  private catchUp(): void {
+    const { timeline } = this;
+    const time = Date.now();
+    if (timeline && !this.closed && (time >= timeline.end || time < timeline.start))
+      timeline.tick(time);
+  }
+
+  private save(deadline: number): boolean {
+    this.settle();
+    if (this.provider === undefined) this.attach();
+    if (this.history?.save(Math.min(deadline - now(), MAX_PATIENCE_MS)) ?? true) return true;
+    this.report('output_failed', `the last counts are not yet in ${this.config.path}`);
+    return false;
+  }
+
+  private async export(action: 'forceFlush' | 'shutdown', deadline: number): Promise<boolean> {
+    this.unexported = false;
+    return this.exporter?.finish(action, deadline) ?? true;
+  }
+
+  /** The metrics API has no proxy provider, so this looks until one has been registered. */
+  private attach(): void {
+    this.provider = this.ownProvider ?? apiGlobals()?.metrics;
+    try {
+      if (this.provider) Instruments.of(this.provider, this.config.maxSeries).watch(this.tally);
+    } catch (error) {
+      this.report('output_failed', `the meter provider failed: ${messageOf(error)}`, 0, error);
+    }
+  }
+
+  private announce(): void {
+    for (const breach of this.breaches.splice(0)) this.onBreach(breach);
+  }
+}

@@ -1,0 +1,55 @@
+import type { LevelName } from '../../record/levels.js';
+
+type ByLevel<T> = Partial<Record<LevelName, T>>;
+
+/** What is absent is 0. */
+export interface Counts {
+  levels: ByLevel<number>;
+  loggers: Record<string, ByLevel<number>>;
+  topics: Record<string, number>;
+  /** By level, main tag and subtag, with `no-tag` and `tag-total`. */
+  tags: ByLevel<Record<string, Record<string, number>>>;
+}
+
+/** The counts of one window of time. Times are epoch milliseconds, and `end` is exclusive. */
+export interface CounterRow {
+  interval: string;
+  start: number;
+  end: number;
+  counts: Counts;
+}
+
+/** A window in which a count was above its `max` or below its `min`. */
+export interface Breach {
+  /** The key in `counters.alerts`. */
+  alert: string;
+  interval: string;
+  start: number;
+  end: number;
+  count: number;
+  bound: 'max' | 'min';
+  limit: number;
+}
+
+export interface TimeRange {
+  /** Windows that end after this time. */
+  from?: number | Date;
+  /** Windows that start before this time. */
+  to?: number | Date;
+  /** Only the newest so many. */
+  recent?: number;
+}
+
+export interface CounterQuery extends TimeRange {
+  /** One of `counters.intervals`, such as `5s`, `1m`, `1h`, `1d`, `1mo` or `1y`. Default: the shortest. */
+  interval?: string;
+}
+
+export interface Counters {
+  /** The totals since `start`. */
+  snapshot(): Counts;
+  /** Oldest first, the unfinished window included. A window with no counts has no row. */
+  query(query?: CounterQuery): Promise<CounterRow[]>;
+  /** Oldest first. */
+  breaches(range?: TimeRange): Promise<Breach[]>;
+}

@@ -1,1 +1,0 @@
-export declare function loadProtobuf(): typeof import('protobufjs/light.js');
