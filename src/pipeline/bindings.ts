@@ -7,7 +7,13 @@ export function createBindings(
   fields: object,
   serializers: Serializers | undefined,
 ): Bindings {
-  return { parent, source: shallowCopy(fields), serializers, cache: undefined };
+  return {
+    parent,
+    source: shallowCopy(fields),
+    serializers,
+    request: parent?.request,
+    cache: undefined,
+  };
 }
 
 /** A pipeline started later reads the fields again, and the caller may have reused the object. */
@@ -37,10 +43,16 @@ export function withContext<T>(fields: object, fn: () => T): T {
 function nest(outer: Bindings | undefined, source: object): Bindings {
   try {
     if (outer && isPlainObject(outer.source) && isPlainObject(source)) {
-      return createBindings(outer.parent, { ...outer.source, ...source }, undefined);
+      return { ...outer, source: { ...outer.source, ...source }, cache: undefined };
     }
   } catch {
     // A getter threw, as in shallowCopy.
   }
-  return { parent: outer, source, serializers: undefined, cache: undefined };
+  return {
+    parent: outer,
+    source,
+    serializers: undefined,
+    request: outer?.request,
+    cache: undefined,
+  };
 }

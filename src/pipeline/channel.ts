@@ -1,41 +1,25 @@
-// Turns a call into the record and hands it to the outputs. This runs for every record.
-import { asError, ERROR_KEY } from '../record/attributes.js';
-import { Fields, toPlain, type PlainValue, type Value } from '../record/fields.js';
+// Decides what becomes of a call: counted, sampled, delivered or held. This runs for every record.
+import { toPlain, type PlainValue, type Value } from '../record/fields.js';
 import { toJson } from '../record/json.js';
-import { nameOfLevel, severityOfLevel } from '../record/levels.js';
 import type { Counting, CountKind, Output, Report } from '../record/output.js';
-import {
-  allFields,
-  NO_BOUND_FIELDS,
-  type LogRecord,
-  type Resource,
-  type Scope,
-} from '../record/record.js';
+import type { LogRecord, Scope } from '../record/record.js';
 import { NO_TAG } from '../record/tags.js';
-import { firstCharacters, messageOf } from '../record/text.js';
-import { TOPIC_KEY } from '../record/topics.js';
-import { millisOf, toHrTime } from '../record/time.js';
-import { activeContext, PRINTED_KEY, toTraceIds, traceOf } from '../record/trace.js';
-import { fit, mayExceed } from '../record/values/fit.js';
-import { MAX_NAME_LENGTH } from '../record/values/limits.js';
-import { sizeBound } from '../record/values/size.js';
-import { Snapshot, type Serializers, type ValueRules } from '../record/values/snapshot.js';
-import type { Binder } from './binder.js';
-import { hub, type Bindings, type CallDetails, type Channel } from './hub.js';
+import { messageOf } from '../record/text.js';
+import { activeContext, traceOf } from '../record/trace.js';
+import { Snapshot, type Serializers } from '../record/values/snapshot.js';
+import { capture, type CaptureHost } from './capture.js';
+import { hub, type Bindings, type CallDetails, type Channel, type Moment } from './hub.js';
 import { sendFinishedCalls } from './pending.js';
+import type { Sampler } from './sampler.js';
 
 /** A getter, serializer or output may log. If that in turn logs, it has to end somewhere. */
 const MAX_NESTING = 4;
 let nesting = 0;
 
-const NO_FIELDS = new Fields();
-
 /** What the channels of one pipeline share. */
-export interface ChannelHost {
-  readonly rules: ValueRules;
-  readonly binder: Binder;
+export interface ChannelHost extends CaptureHost {
   readonly report: Report;
-  resource: Resource;
+  readonly sampler: Sampler | undefined;
   /** Records that passed the level check. */
   created: number;
   afterRecord(): void;
@@ -44,6 +28,8 @@ export interface ChannelHost {
 export interface Target {
   readonly output: Output;
   readonly minimum: number;
+  /** Gets a failed request's records from below its minimum. */
+  readonly takesHeld: boolean;
 }
 
 export interface CountTarget {
@@ -55,6 +41,7 @@ export interface CountTarget {
 
 export class PipelineChannel implements Channel {
   readonly minimum: number;
+  readonly floor: number;
   readonly report: Report;
   private readonly host: ChannelHost;
   private readonly scope: Scope;
@@ -62,6 +49,8 @@ export class PipelineChannel implements Channel {
   private readonly counter: CountTarget | undefined;
   /** Below this, a call is at most counted, and no record is made. */
   private readonly recordMinimum: number;
+  /** From this up, every output that takes held records has them already. */
+  private readonly holdBelow: number;
 
   constructor(
     host: ChannelHost,
@@ -76,6 +65,18 @@ export class PipelineChannel implements Channel {
     this.report = host.report;
     this.recordMinimum = Math.min(...targets.map((target) => target.minimum));
     this.minimum = Math.min(this.recordMinimum, counter?.minimum ?? Infinity);
+    this.holdBelow = Math.max(
+      0,
+      ...targets.map((target) => (target.takesHeld ? target.minimum : 0)),
+    );
+    this.floor = Math.min(this.minimum, hub.holdLevel < this.holdBelow ? hub.holdLevel : Infinity);
+  }
+
+  takes(level: number, home?: Moment): boolean {
+    if (level >= this.minimum) return true;
+    if (level < this.floor) return false;
+    const hold = (home ? home.ambient : hub.contexts?.getStore())?.request?.hold;
+    return hold !== undefined && level >= hold.level;
   }
 
   emit(
@@ -89,18 +90,57 @@ export class PipelineChannel implements Channel {
     if (hub.pending.length > 0 && nesting === 0) sendFinishedCalls();
     if (!this.enter()) return;
     try {
-      const time = details?.moment?.time ?? Date.now();
-      this.host.created++;
-      this.countCall(level, time, details);
-      if (level >= this.recordMinimum || details?.severityNumber === 0) {
-        this.deliver(this.capture(time, level, body, fields, bindings, serializers, details));
+      const { host, scope } = this;
+      const moment = momentOf(details);
+      const { time } = moment;
+      const request = moment.ambient?.request;
+      const trace = traceOf(moment.context) ?? request?.trace;
+      // OpenTelemetry lets a record with no severity through every minimum.
+      const rank = details?.severityNumber === 0 ? Number.MAX_VALUE : level;
+      host.created++;
+      if (this.counter !== undefined && level >= this.counter.minimum)
+        this.countCall(level, time, details);
+      const delivers =
+        rank >= this.recordMinimum &&
+        (host.sampler?.keeps(
+          level,
+          scope.name,
+          details?.template ?? body,
+          trace,
+          request?.chance,
+          time,
+        ) ??
+          true);
+      const hold =
+        rank < this.holdBelow && request?.hold && level >= request.hold.level
+          ? request.hold
+          : undefined;
+      if (delivers || hold) {
+        const record = capture(
+          host,
+          scope,
+          moment,
+          trace,
+          level,
+          body,
+          fields,
+          bindings,
+          serializers,
+          details,
+        );
+        if (delivers) this.deliver(record, rank);
+        hold?.keep(record.size, () => this.release(record, details));
       }
-      if (nesting === 1) this.host.afterRecord();
+      if (nesting === 1) host.afterRecord();
     } catch (error) {
       this.report('log_call_failed', `a log call failed: ${messageOf(error)}`, 1, error);
     } finally {
       nesting--;
     }
+  }
+
+  isRedacted(key: string): boolean {
+    return this.host.rules.redaction?.enter(key) === null;
   }
 
   count(kind: CountKind, level: number, name: string, subtag: string, time: number): void {
@@ -147,112 +187,45 @@ export class PipelineChannel implements Channel {
   }
 
   private countCall(level: number, time: number, details: CallDetails | undefined): void {
-    if (this.counter === undefined || level < this.counter.minimum) return;
-    const { output } = this.counter;
+    const { output } = this.counter!;
     output.add('logger', level, this.scope.name, '', time);
     if (details?.topic !== undefined) output.add('topic', level, details.topic, '', time);
     if (details?.tags !== undefined)
       for (const tag of details.tags) output.add('tag', level, tag, NO_TAG, time);
   }
 
-  private capture(
-    time: number,
-    level: number,
-    body: unknown,
-    source: object | undefined,
-    bindings: Bindings | undefined,
-    serializers: Serializers | undefined,
-    details: CallDetails | undefined,
-  ): LogRecord {
-    const { rules, binder, resource } = this.host;
-    const moment = details?.moment;
-    const context = moment ? moment.context : (details?.context ?? activeContext());
-    const bound = binder.resolve(bindings, moment ? moment.ambient : hub.contexts?.getStore());
-
-    const snapshot = new Snapshot(rules);
-    let fields = source === undefined ? NO_FIELDS : snapshot.fields(source, serializers);
-    if (details?.moreFields !== undefined) {
-      for (const more of details.moreFields) {
-        fields = fields.merge(snapshot.fields(more, serializers));
-      }
-    }
-    const ownError = fields.get(ERROR_KEY);
-    const error = asError(ownError === undefined ? bound.fields.get(ERROR_KEY) : ownError);
-    const message =
-      body !== undefined || details?.optionalBody ? body : lentMessage(ownError && error);
-    const taken = snapshot.value(message);
-
-    const record: LogRecord = {
-      time,
-      exactTimes: undefined,
-      level,
-      severityNumber: severityOfLevel(level),
-      severityText: nameOfLevel(level),
-      eventName: undefined,
-      resource,
-      scope: this.scope,
-      body: taken,
-      bound,
-      fields,
-      droppedCount: snapshot.droppedCount + bound.droppedCount,
-      error,
-      site: undefined,
-      trace: traceOf(context),
-      context,
-      printed: false,
-      size: snapshot.size + bound.size,
-    };
-    if (details !== undefined) applyDetails(record, details);
-    if (record.fields.overlaps(bound.fields)) {
-      record.fields = allFields(record);
-      record.bound = NO_BOUND_FIELDS;
-    }
-    const truncated = snapshot.truncated || bound.truncated;
-    if (truncated || mayExceed(record, rules.limits)) fit(record, rules.limits, truncated);
-    record.bound.uses++;
-    return record;
-  }
-
-  private deliver(record: LogRecord): void {
+  private deliver(record: LogRecord, rank: number): void {
     const { targets } = this;
-    // OpenTelemetry lets a record with no severity through every minimum.
-    const level = record.severityNumber === 0 ? Number.MAX_VALUE : record.level;
-    for (let i = 0; i < targets.length; i++) {
-      if (level < targets[i].minimum) continue;
-      try {
-        targets[i].output.write(record);
-      } catch (error) {
-        this.report('output_failed', `an output failed: ${messageOf(error)}`, 1, error);
-      }
+    for (let i = 0; i < targets.length; i++)
+      if (rank >= targets[i].minimum) this.write(targets[i].output, record);
+  }
+
+  private release(record: LogRecord, details: CallDetails | undefined): void {
+    const { level } = record;
+    if (
+      this.counter !== undefined &&
+      level < this.counter.minimum &&
+      level >= this.counter.ownMinimum
+    )
+      this.countCall(level, Date.now(), details);
+    for (const { output, minimum, takesHeld } of this.targets)
+      if (takesHeld && level < minimum) this.write(output, record);
+  }
+
+  private write(output: Output, record: LogRecord): void {
+    try {
+      output.write(record);
+    } catch (error) {
+      this.report('output_failed', `an output failed: ${messageOf(error)}`, 1, error);
     }
   }
 }
 
-/** Taken from the copy, so that it is redacted if the field is. */
-function lentMessage(error: unknown): string {
-  const message = error instanceof Fields ? error.get('message') : undefined;
-  return typeof message === 'string' ? message : '';
-}
-
-function applyDetails(record: LogRecord, details: CallDetails): void {
-  const { severityNumber, severityText, eventName, time, observedTime, spanContext } = details;
-  record.site = details.site;
-  if (details.topic !== undefined) {
-    if (record.fields === NO_FIELDS) record.fields = new Fields();
-    record.fields.set(TOPIC_KEY, details.topic);
-    record.size += sizeBound(TOPIC_KEY) + sizeBound(details.topic);
-  }
-  record.droppedCount += details.droppedCount ?? 0;
-  if (severityNumber !== undefined) record.severityNumber = severityNumber;
-  if (severityText !== undefined) {
-    record.severityText = firstCharacters(severityText, MAX_NAME_LENGTH);
-  }
-  if (eventName) record.eventName = firstCharacters(eventName, MAX_NAME_LENGTH);
-  if (spanContext) record.trace = toTraceIds(spanContext);
-  if (time || observedTime) {
-    const observed = observedTime ?? toHrTime(record.time);
-    record.exactTimes = { time: time ?? observed, observed };
-    record.time = millisOf(record.exactTimes.time) || millisOf(observed);
-  }
-  record.printed = record.context?.getValue(PRINTED_KEY) === true;
+function momentOf(details: CallDetails | undefined): Moment {
+  if (details?.moment !== undefined) return details.moment;
+  const ambient = hub.contexts?.getStore();
+  const home = details?.home;
+  if (home !== undefined && ambient?.request !== home.ambient!.request)
+    return { ...home, time: Date.now() };
+  return { time: Date.now(), context: details?.context ?? activeContext(), ambient };
 }

@@ -6,7 +6,7 @@ import type { Context, HrTime, SpanContext } from '@opentelemetry/api';
 import { createAsyncStore, type AsyncStore } from '../platform/runtime.js';
 import type { PlainValue } from '../record/fields.js';
 import type { CountKind, Report } from '../record/output.js';
-import type { CallSite } from '../record/record.js';
+import type { CallSite, TraceIds } from '../record/record.js';
 import type { Serializers } from '../record/values/snapshot.js';
 
 export interface ScopeInfo {
@@ -19,11 +19,28 @@ export interface ScopeInfo {
   readonly uncounted?: boolean;
 }
 
+/** Takes a request's records below the level, in case it fails. */
+export interface Hold {
+  /** The lowest level that it takes. */
+  readonly level: number;
+  keep(size: number, release: () => void): void;
+}
+
+/** What the records of one request share, beside fields. */
+export interface RequestState {
+  /** For records made where no span is active. */
+  readonly trace: TraceIds | undefined;
+  readonly hold: Hold | undefined;
+  /** From 0 to 1, so that sampling keeps a request whole. */
+  readonly chance: number;
+}
+
 /** Fields given to a logger or a context, on top of its parent's. */
 export interface Bindings {
   readonly parent: Bindings | undefined;
   readonly source: object;
   readonly serializers: Serializers | undefined;
+  readonly request?: RequestState;
   /** For the pipeline's use. */
   cache: unknown;
 }
@@ -46,6 +63,10 @@ export interface CallDetails {
   /** Laid over the call's fields, in order. */
   moreFields?: object[];
   moment?: Moment;
+  /** The logger's own request, for a call made where that request's context is lost. */
+  home?: Moment;
+  /** What a rate limit knows the message by. Default: the message. */
+  template?: string;
   topic?: string;
   /** Free tags to count. The bindings hold them too. */
   tags?: readonly string[];
@@ -68,6 +89,10 @@ export interface CallDetails {
 export interface Channel {
   /** The lowest level that any output takes from this logger. */
   readonly minimum: number;
+  /** Below this, not even a request holds a record. */
+  readonly floor: number;
+  /** Whether a call at this level, made here and now, is of any use. */
+  takes(level: number, home?: Moment): boolean;
   /** Never throws. */
   emit(
     level: number,
@@ -84,6 +109,7 @@ export interface Channel {
   /** A redacted, bounded copy, for a value that goes into a message. */
   toPlain(value: unknown): PlainValue | undefined;
   toJson(value: unknown): string | undefined;
+  isRedacted(key: string): boolean;
   report: Report;
 }
 
@@ -101,6 +127,8 @@ interface Hub {
   /** Made on first use, since before Node 24 an active store slows every promise. */
   contexts: AsyncStore<Bindings> | undefined;
   pending: PendingCall[];
+  /** The lowest level that any request logger holds. */
+  holdLevel: number;
   readonly singletons: Map<string, unknown>;
 }
 
@@ -112,6 +140,7 @@ export const hub: Hub = ((globalThis as { [HUB]?: Hub })[HUB] ??= {
   createFallback: undefined,
   contexts: undefined,
   pending: [],
+  holdLevel: Infinity,
   singletons: new Map(),
 });
 
@@ -132,4 +161,9 @@ export function singleton<T>(name: string, create: () => T): T {
 
 export function contextStore(): AsyncStore<Bindings> {
   return (hub.contexts ??= createAsyncStore<Bindings>());
+}
+
+export function holdFrom(level: number): void {
+  hub.holdLevel = Math.min(hub.holdLevel, level);
+  hub.epoch++;
 }

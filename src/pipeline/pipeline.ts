@@ -12,6 +12,7 @@ import { hub, type Channel, type Intake, type ScopeInfo } from './hub.js';
 import type { LevelRules } from './level-rules.js';
 import { sendAllPending } from './pending.js';
 import type { Reporter } from './reporter.js';
+import type { Sampler } from './sampler.js';
 
 /** Logger names whose scope is remembered, so that equal names share one on the wire. */
 const MAX_CACHED_SCOPES = 1024;
@@ -31,6 +32,7 @@ export interface PipelineParts {
   readonly resource: Resource;
   readonly routes: readonly Route[];
   readonly counters?: Route<Counting & Lifecycle>;
+  readonly sampler?: Sampler;
   readonly reporter: Reporter;
 }
 
@@ -39,6 +41,7 @@ export class PipelineCore implements Intake, ChannelHost {
   readonly rules: ValueRules;
   readonly binder: Binder;
   readonly report: Report;
+  readonly sampler: Sampler | undefined;
   resource: Resource;
   created = 0;
   /** Set once the process is ending, when there will be no later turn to deliver in. */
@@ -50,10 +53,11 @@ export class PipelineCore implements Intake, ChannelHost {
   readonly #reporter: Reporter;
   readonly #scopes = new Map<string, Scope>();
 
-  constructor({ rules, levels, resource, routes, counters, reporter }: PipelineParts) {
+  constructor({ rules, levels, resource, routes, counters, sampler, reporter }: PipelineParts) {
     this.rules = rules;
     this.binder = new Binder(rules);
     this.report = reporter.report;
+    this.sampler = sampler;
     this.resource = resource;
     this.#levels = levels;
     this.#routes = routes;
@@ -78,7 +82,11 @@ export class PipelineCore implements Intake, ChannelHost {
     };
     const targets = this.#routes
       .filter((route) => route.serves?.(info) ?? true)
-      .map((route) => ({ output: route.output, minimum: minimumOf(route) }));
+      .map((route) => ({
+        output: route.output,
+        minimum: minimumOf(route),
+        takesHeld: minimumOf(route) !== Infinity && (ownLevel(route) ?? 0) <= INFO,
+      }));
     const counters = info.uncounted ? undefined : this.#counters;
     const counter = counters && {
       output: counters.output,

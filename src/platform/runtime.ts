@@ -3,6 +3,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { hostname } from 'node:os';
 import { inspect } from 'node:util';
 
+export { fileURLToPath as pathOfUrl } from 'node:url';
+
 export interface AsyncStore<T> {
   getStore(): T | undefined;
   run<R>(value: T, fn: () => R): R;

@@ -32,6 +32,12 @@ export function requireLevel(level: unknown, setting: string): number {
   );
 }
 
+/** The named level at or below any number. Undefined for `silent`. */
+export function recordLevel(level: number | undefined): number | undefined {
+  if (level === undefined || level === Infinity) return undefined;
+  return Math.min(FATAL, Math.max(TRACE, Math.floor(level / 10) * 10));
+}
+
 export function nameOfLevel(level: number): LevelName {
   return NAMES[level / 10 - 1];
 }

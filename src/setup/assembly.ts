@@ -12,6 +12,7 @@ import type { Transport } from '../outputs/otlp/transport/transport.js';
 import { ProcessorsOutput } from '../outputs/sdk/processors.js';
 import { LevelRules } from '../pipeline/level-rules.js';
 import { sendAllPending } from '../pipeline/pending.js';
+import { sendUnfinished } from '../pipeline/unfinished.js';
 import { PipelineCore, type Route } from '../pipeline/pipeline.js';
 import { now } from '../platform/runtime.js';
 import type { Report } from '../record/output.js';
@@ -69,14 +70,17 @@ export class Assembly {
       core,
       timeout: exitTimeout,
       prepare: () => this.#handOver(),
-      finish: () => this.#counterOutput?.finish(),
+      finish: () => {
+        sendUnfinished();
+        this.#counterOutput?.finish();
+      },
       hasPending: () => this.#otlp?.hasPending() ?? false,
     });
   }
 
   stats(): Stats {
     sendAllPending();
-    return statsOf(this.#otlp, this.#lines);
+    return statsOf(this.#otlp, this.#lines, this.core);
   }
 
   reopen(): void {
@@ -158,7 +162,11 @@ function createTransport(destination: Destination, report: Report): Transport {
   return new SdkExporterTransport(destination.exporter, destination.timeout);
 }
 
-function statsOf(otlp: OtlpOutput | undefined, lines: readonly LineOutput[]): Stats {
+function statsOf(
+  otlp: OtlpOutput | undefined,
+  lines: readonly LineOutput[],
+  core: PipelineCore,
+): Stats {
   const { accepted, exported, dropped, droppedBy, recovered, retries } =
     otlp?.ledger ?? new Ledger(() => {});
   return {
@@ -172,5 +180,6 @@ function statsOf(otlp: OtlpOutput | undefined, lines: readonly LineOutput[]): St
     queuedBytes: otlp?.queue.memoryBytes ?? 0,
     spooledBytes: otlp?.spool?.bytes ?? 0,
     linesDropped: lines.reduce((sum, output) => sum + output.dropped, 0),
+    sampledOut: { ratio: 0, trace: 0, rate: 0, ...core.sampler?.leftOut },
   };
 }

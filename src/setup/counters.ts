@@ -7,7 +7,7 @@ import { sendAllPending } from '../pipeline/pending.js';
 import type { PipelineCore } from '../pipeline/pipeline.js';
 import { WARN } from '../record/levels.js';
 import { messageOf } from '../record/text.js';
-import { Section } from './config/section.js';
+import { Section } from '../options/section.js';
 
 const RANGE_KEYS = ['from', 'to', 'recent'];
 

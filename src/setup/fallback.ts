@@ -3,6 +3,7 @@ import { createLineOutput } from '../outputs/ndjson/create.js';
 import { GlobalProviderOutput } from '../outputs/sdk/global-provider.js';
 import { attach, hub, singleton, type Intake } from '../pipeline/hub.js';
 import { LevelRules } from '../pipeline/level-rules.js';
+import { sendUnfinished } from '../pipeline/unfinished.js';
 import { PipelineCore, type Route } from '../pipeline/pipeline.js';
 import { Reporter } from '../pipeline/reporter.js';
 import { now } from '../platform/runtime.js';
@@ -72,6 +73,7 @@ function createFallback(): Intake {
   // No signal listeners: a library that only logs must not change how its host ends.
   let deadline: number | undefined;
   const onExit = (isLast: boolean): void => {
+    sendUnfinished();
     core.flushSync((deadline ??= now() + DEFAULT_EXIT_TIMEOUT_MS));
     if (isLast) core.exitDeadline = deadline;
   };

@@ -99,6 +99,17 @@ export interface CounterOptions extends OutputLevels {
   meterProvider?: MeterProvider;
 }
 
+export interface SamplingOptions {
+  /** The share to keep, from 0 to 1. A trace or a request is kept whole or not at all. */
+  ratio?: number;
+  /** Within a trace, keep records only if the trace is sampled. */
+  followTrace?: boolean;
+  /** Keep `limit` records of each logger, level and message in `interval` ms (1,000). */
+  perMessage?: { limit: number; interval?: number };
+  /** Records from this level up are always kept. Default `warn`. */
+  keep?: Level;
+}
+
 export interface ProcessorOptions {
   /** The minimum level. Default `LOG_LEVEL`, or `info`. For `createProcessor`, none. */
   level?: Level;
@@ -106,6 +117,7 @@ export interface ProcessorOptions {
   levels?: Record<string, Level>;
   /** Key names (at any depth, in any letter case) and dotted paths whose values are hidden. */
   redact?: readonly string[];
+  sampling?: SamplingOptions;
   limits?: Partial<Limits>;
   /** Default: stdout. */
   ndjson?: boolean | NdjsonOptions | readonly (NdjsonOptions | false)[];

@@ -3,7 +3,7 @@ import { SdkRecordIntake } from '../front/otel/sdk-records.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
 import { messageOf } from '../record/text.js';
 import { Assembly } from './assembly.js';
-import { MAX_DELAY_MS } from './config/section.js';
+import { MAX_DELAY_MS } from '../options/section.js';
 import { readSettings } from './config/settings.js';
 import { redactInFallback } from './fallback.js';
 import type { ProcessorOptions } from './options.js';

@@ -3,7 +3,7 @@ import type { LoggerProvider } from '@opentelemetry/api';
 import { attach, singleton } from '../pipeline/hub.js';
 import { requireLevel, type Level } from '../record/levels.js';
 import { Assembly } from './assembly.js';
-import { Section } from './config/section.js';
+import { Section } from '../options/section.js';
 import { readSettings } from './config/settings.js';
 import { flushFallback } from './fallback.js';
 import { ownProvider, register, unregister } from './lifecycle/registration.js';

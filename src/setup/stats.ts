@@ -1,4 +1,5 @@
 import type { DropCause } from '../outputs/otlp/ledger.js';
+import type { SamplingCause } from '../pipeline/sampler.js';
 
 /** The OTLP output's totals, in records. `accepted = exported + queued + dropped` always holds. */
 export interface Stats {
@@ -19,4 +20,6 @@ export interface Stats {
   spooledBytes: number;
   /** Lines that the ndjson outputs could not write. */
   linesDropped: number;
+  /** Records that `sampling` left out, which no output was offered. */
+  sampledOut: Record<SamplingCause, number>;
 }

@@ -37,6 +37,14 @@ it('logs one event through all three APIs', async () => {
   ]);
 });
 
+it('logs a story for each request', async () => {
+  expect(parseLines((await runExample('requests.mjs')).stdout)).toMatchObject([
+    { msg: 'order found', 'url.query': 'token=[Redacted]' },
+    { msg: 'looking up', id: '13' },
+    { level: 50, 'http.route': '/orders/:id', err: { message: 'the order is corrupt' } },
+  ]);
+});
+
 it('runs the demo', async () => {
   const { code, stdout, stderr } = await runExample('demo/demo.mjs');
   expect([code, stderr]).toEqual([0, '']);

@@ -5,6 +5,7 @@ import {
   type Bindings,
   type CallDetails,
   type Channel,
+  type Moment,
 } from '../../pipeline/hub.js';
 import {
   DEBUG,
@@ -22,6 +23,7 @@ import { messageOf } from '../../record/text.js';
 import type { Serializers } from '../../record/values/snapshot.js';
 import { holdsFields } from '../arguments.js';
 import { callerOf } from '../call-site.js';
+import { EXTENSION, type LoggerExtension } from '../extension.js';
 import { show } from '../format.js';
 import { DEFAULT_NAME, reportDetached } from '../naming.js';
 import { parseCall } from './call.js';
@@ -43,9 +45,10 @@ class BunyanLogger implements Logger {
   readonly #src: boolean;
   #tags: readonly string[] | undefined;
   #level: number | undefined;
-  // A call below the level costs two comparisons: this epoch with the hub's, and this minimum.
+  // A call below the level costs two comparisons: this epoch with the hub's, and this floor.
   #epoch = 0;
-  #minimum = 0;
+  #floor = 0;
+  #home: Moment | undefined;
   #channel!: Channel;
 
   static {
@@ -61,8 +64,9 @@ class BunyanLogger implements Logger {
       const method = function (this: unknown, ...args: unknown[]): boolean | undefined {
         const logger = this instanceof BunyanLogger ? this : detachedLogger();
         if (logger.#epoch !== hub.epoch) logger.#reopen();
-        if (args.length === 0) return level >= logger.#minimum;
-        if (level >= logger.#minimum) logger.#write(level, args, method);
+        const isEnabled = level >= logger.#floor && logger.#channel.takes(level, logger.#home);
+        if (args.length === 0) return isEnabled;
+        if (isEnabled) logger.#write(level, args, method);
         return undefined;
       };
       Object.defineProperty(method, 'name', { value: name });
@@ -82,6 +86,7 @@ class BunyanLogger implements Logger {
     this.#parent = parent;
     this.#name = options.name ?? (parent ? parent.#name : DEFAULT_NAME);
     this.#tags = parent && parent.#tags;
+    this.#home = parent && parent.#home;
     this.#level = parseLevel(options.level);
     this.#src = options.src ?? (parent ? parent.#src : false);
     const inherited = parent && parent.#serializers;
@@ -124,7 +129,32 @@ class BunyanLogger implements Logger {
 
   isLevelEnabled(level: Level): boolean {
     const parsed = parseLevel(level);
-    return parsed !== undefined && parsed !== Infinity && parsed >= this.level();
+    return (
+      parsed !== undefined && parsed !== Infinity && this.#openChannel().takes(parsed, this.#home)
+    );
+  }
+
+  get [EXTENSION](): LoggerExtension {
+    return {
+      pin: (home) => {
+        const pinned = new BunyanLogger(this, undefined, {});
+        pinned.#home = home;
+        return pinned;
+      },
+      channel: () => this.#openChannel(),
+      emit: (level, message, fields, details) => {
+        const channel = this.#openChannel();
+        if (channel.takes(level, this.#home))
+          channel.emit(
+            level,
+            message,
+            fields,
+            this.#bindings,
+            this.#serializers,
+            details ?? { home: this.#home },
+          );
+      },
+    };
   }
 
   #openChannel(): Channel {
@@ -142,7 +172,7 @@ class BunyanLogger implements Logger {
     this.#channel = sameAsParent
       ? parent.#channel
       : currentIntake().open({ name: this.#name }, this.#nearestLevel());
-    this.#minimum = this.#channel.minimum;
+    this.#floor = this.#channel.floor;
     this.#epoch = hub.epoch;
   }
 
@@ -158,7 +188,9 @@ class BunyanLogger implements Logger {
     const channel = this.#channel;
     const tags = this.#tags?.slice(0, MAX_TAGS);
     const details: CallDetails | undefined =
-      this.#src || tags ? { site: this.#src ? callerOf(method) : undefined, tags } : undefined;
+      this.#src || tags || this.#home
+        ? { site: this.#src ? callerOf(method) : undefined, tags, home: this.#home }
+        : undefined;
     const first = args[0];
     if (args.length === 1 && typeof first === 'string') {
       channel.emit(level, first, undefined, this.#bindings, undefined, details);
@@ -167,7 +199,8 @@ class BunyanLogger implements Logger {
     } else {
       try {
         const { message, fields } = parseCall(args, channel);
-        const all = fields.length > 1 ? { ...details, moreFields: fields.slice(1) } : details;
+        const template = args.find((value) => typeof value === 'string');
+        const all = { ...details, moreFields: fields.slice(1), template };
         channel.emit(level, message, fields[0], this.#bindings, this.#serializers, all);
       } catch (error) {
         channel.report('log_call_failed', `a log call failed: ${messageOf(error)}`, 1, error);

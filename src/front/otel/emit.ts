@@ -19,7 +19,7 @@ export interface OtelRecord extends ApiRecord {
 
 export function isEnabled(channel: Channel, severity: unknown): boolean {
   const valid = toSeverity(severity);
-  return valid === 0 ? channel.minimum !== Infinity : levelOfSeverity(valid) >= channel.minimum;
+  return valid === 0 ? channel.minimum !== Infinity : channel.takes(levelOfSeverity(valid));
 }
 
 export function emitRecord(channel: Channel, record: OtelRecord): void {

@@ -62,7 +62,7 @@ export class PlainCall implements TagCall {
     if (counts && rules.counts) {
       for (const subtag of tag.counted) channel.count('tag', level, tag.main, subtag, moment.time);
     }
-    if (level < channel.minimum) return;
+    if (!channel.takes(level)) return;
     prepare?.(this.#record);
     defer(this.#record);
   }

@@ -29,7 +29,7 @@ class Topics {
         const logger = this instanceof Topics ? this : (detached ??= createDetached());
         const channel = logger.#opener.current();
         const severity = logger.#severities[index];
-        if (levelOfSeverity(severity) < channel.minimum || muting.isMuted(logger.ns, topic)) return;
+        if (!channel.takes(levelOfSeverity(severity)) || muting.isMuted(logger.ns, topic)) return;
         emitTopic(channel, topic, severity, parseTopicCall(first, second, third), logger.#bindings);
       };
       Object.defineProperty(this.prototype, topic, { value, writable: true, configurable: true });

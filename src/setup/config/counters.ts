@@ -11,7 +11,7 @@ import { TAG_TOTAL } from '../../record/tags.js';
 import type { Environment } from './environment.js';
 import { NETWORK_KEYS, readNetwork } from './network.js';
 import { LEVEL_KEYS, readLevels } from './rules.js';
-import { isObject, MAX_DELAY_MS, Section } from './section.js';
+import { isObject, MAX_DELAY_MS, Section } from '../../options/section.js';
 
 const KEYS = [
   'path',

@@ -4,7 +4,7 @@ import type { LineStream } from '../../outputs/ndjson/line-stream.js';
 import { PERIODS, type Rotation } from '../../outputs/ndjson/rotation.js';
 import type { LevelRules } from '../../pipeline/level-rules.js';
 import { LEVEL_KEYS, readLevels } from './rules.js';
-import { hasMethods, Section } from './section.js';
+import { hasMethods, Section } from '../../options/section.js';
 
 const KEYS = ['path', 'stream', 'pretty', 'rotate', ...LEVEL_KEYS];
 const DEFAULT_KEPT_FILES = 10;

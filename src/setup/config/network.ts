@@ -10,7 +10,7 @@ import {
 import type { NetworkConfig, Protocol } from '../../outputs/otlp/transport/network.js';
 import { messageOf } from '../../record/text.js';
 import { parsePair, splitList, type Environment } from './environment.js';
-import type { Section } from './section.js';
+import type { Section } from '../../options/section.js';
 import { readTls } from './tls.js';
 
 export const NETWORK_KEYS = [

@@ -6,7 +6,7 @@ import type { SdkExporter } from '../../record/sdk-types.js';
 import { splitList, type Environment } from './environment.js';
 import { NETWORK_KEYS, readNetwork } from './network.js';
 import { LEVEL_KEYS, MAX_RECORD_BYTES, readLevels } from './rules.js';
-import { isObject, MAX_DELAY_MS, type Section } from './section.js';
+import { isObject, MAX_DELAY_MS, type Section } from '../../options/section.js';
 
 const KEYS = [
   ...NETWORK_KEYS,

@@ -4,7 +4,7 @@ import { Resource } from '../../record/record.js';
 import { resourceFields } from '../../record/values/resource-fields.js';
 import type { Bag } from '../../record/values/special-objects.js';
 import { parsePair, splitList, type Environment } from './environment.js';
-import { hasMethods, isObject, type Section } from './section.js';
+import { hasMethods, isObject, type Section } from '../../options/section.js';
 
 const ARCHITECTURES: Record<string, string> = {
   x64: 'amd64',

@@ -1,9 +1,11 @@
 // Which records are taken, and what of their values.
 import { LevelRules } from '../../pipeline/level-rules.js';
+import { Sampler } from '../../pipeline/sampler.js';
+import { WARN } from '../../record/levels.js';
 import { DEFAULT_LIMITS, type Limits } from '../../record/values/limits.js';
 import { segmentsOf } from '../../record/values/redaction.js';
 import type { Environment } from './environment.js';
-import type { Section } from './section.js';
+import type { Section } from '../../options/section.js';
 
 /** A batch holds at least one record, and the Collector takes 20 MiB over HTTP. */
 export const MAX_RECORD_BYTES = 16 * 1024 * 1024;
@@ -40,4 +42,24 @@ export function readLimits(options: Section, env: Environment): Limits {
     attributeBytes: limits.size('attributeBytes', 1024) ?? DEFAULT_LIMITS.attributeBytes,
     recordBytes: limits.size('recordBytes', 1024, MAX_RECORD_BYTES) ?? DEFAULT_LIMITS.recordBytes,
   };
+}
+
+export function readSampler(options: Section): Sampler | undefined {
+  if (!options.get('sampling')) return undefined;
+  const sampling = options.section('sampling', ['ratio', 'followTrace', 'perMessage', 'keep']);
+  const perMessage = sampling.section('perMessage', ['limit', 'interval']);
+  const limit = perMessage.integer('limit', 1);
+  if (sampling.get('perMessage') && !limit) perMessage.fail('limit', 'is required');
+  return new Sampler({
+    ratio:
+      sampling.checked<number>(
+        'ratio',
+        'a number from 0 to 1',
+        (ratio) => typeof ratio === 'number' && ratio >= 0 && ratio <= 1,
+      ) ?? 1,
+    followTrace: sampling.flag('followTrace') ?? false,
+    limit: limit ?? Infinity,
+    interval: perMessage.milliseconds('interval', 1) ?? 1000,
+    keep: sampling.level('keep') ?? WARN,
+  });
 }

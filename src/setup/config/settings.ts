@@ -3,6 +3,7 @@ import type { MeterProvider } from '@opentelemetry/api';
 import type { CustomOutput } from '../../outputs/custom.js';
 import type { LevelRules } from '../../pipeline/level-rules.js';
 import { printProblem, Reporter, type Problem } from '../../pipeline/reporter.js';
+import type { Sampler } from '../../pipeline/sampler.js';
 import type { Resource } from '../../record/record.js';
 import type { SdkProcessor } from '../../record/sdk-types.js';
 import type { Limits } from '../../record/values/limits.js';
@@ -11,11 +12,12 @@ import { Environment, splitList } from './environment.js';
 import { readNdjson, type NdjsonSettings } from './ndjson.js';
 import { readOtlp, type OtlpSettings } from './otlp.js';
 import { readResource } from './resource.js';
-import { LEVEL_KEYS, readLevels, readLimits, readRedact } from './rules.js';
-import { hasMethods, Section } from './section.js';
+import { LEVEL_KEYS, readLevels, readLimits, readRedact, readSampler } from './rules.js';
+import { hasMethods, Section } from '../../options/section.js';
 
 const PROCESSOR_KEYS = [
   ...LEVEL_KEYS,
+  'sampling',
   'redact',
   'limits',
   'ndjson',
@@ -38,6 +40,7 @@ export interface Settings {
   readonly reporter: Reporter;
   readonly resource: Resource;
   readonly levels: LevelRules;
+  readonly sampler: Sampler | undefined;
   readonly redact: readonly string[];
   readonly limits: Limits;
   readonly ndjson: readonly NdjsonSettings[];
@@ -89,6 +92,7 @@ export function readSettings(given: unknown, role: Role): Settings {
     reporter,
     resource: readResource(options, env),
     levels: readLevels(options, () => (role === 'start' ? env.level('LOG_LEVEL') : 0)),
+    sampler: readSampler(options),
     redact: readRedact(options),
     limits: readLimits(options, env),
     ndjson,

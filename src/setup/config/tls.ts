@@ -3,7 +3,7 @@ import type { SecureContextOptions } from 'node:tls';
 import { TLS_KEYS, type TlsSettings } from '../../outputs/otlp/wire/types.js';
 import { messageOf } from '../../record/text.js';
 import type { Environment } from './environment.js';
-import type { Section } from './section.js';
+import type { Section } from '../../options/section.js';
 
 const PEM_BLOCK = /-----BEGIN ([A-Z0-9 ]+)-----([^]*?)-----END \1-----/g;
 

@@ -1,6 +1,6 @@
-import { fileURLToPath } from 'node:url';
-import { requireLevel } from '../../record/levels.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import { pathOfUrl } from '../platform/runtime.js';
+import { parseLevel, recordLevel, requireLevel } from '../record/levels.js';
+import type { Bag } from '../record/values/special-objects.js';
 
 /** The longest delay that a timer takes. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
@@ -126,11 +126,19 @@ export class Section {
     return value === undefined ? undefined : requireLevel(value, this.nameOf(key));
   }
 
+  /** A level that a record can have. */
+  recordLevel(key: string): number | undefined {
+    const given = this.checked(
+      key,
+      "a level's name",
+      (name) => typeof name === 'string' && Number.isFinite(parseLevel(name)),
+    );
+    return recordLevel(parseLevel(given));
+  }
+
   path(key: string): string | undefined {
     const value = this.get(key);
-    return value instanceof URL && value.protocol === 'file:'
-      ? fileURLToPath(value)
-      : this.text(key);
+    return value instanceof URL && value.protocol === 'file:' ? pathOfUrl(value) : this.text(key);
   }
 
   url(key: string): string | undefined {

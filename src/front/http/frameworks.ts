@@ -1,0 +1,146 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { readRequestSettings, type RequestSettings } from './settings.js';
+import { Story, storyOf } from './story.js';
+import type { RequestLoggerOptions } from './types.js';
+
+export type Middleware = (req: IncomingMessage, res: ServerResponse, next?: () => unknown) => void;
+
+/** For Express, Connect and node:http. What `next` calls runs within the request's context. */
+export function requestLogger(options?: RequestLoggerOptions): Middleware {
+  const settings = readRequestSettings('requestLogger', options);
+  return function logRequest(req, res, next) {
+    const story =
+      storyOf(req) ??
+      new Story(settings, req, res, { context: req, route: (path) => expressRoute(req, path) });
+    if (next) return runNoting(story, next) as void;
+  };
+}
+
+/** Express error middleware: logs the error with its request, and passes it on. */
+export function errorLogger(): (
+  error: unknown,
+  req: IncomingMessage,
+  res: ServerResponse,
+  next: (error: unknown) => void,
+) => void {
+  return function logError(error, req, _res, next) {
+    const story = storyOf(req);
+    if (story) story.error = error;
+    next(error);
+  };
+}
+
+function runNoting(story: Story, work: () => unknown): unknown {
+  const note = (error: unknown): never => {
+    story.error = error;
+    throw error;
+  };
+  return story.scope.run(() => {
+    try {
+      const result = work();
+      return result instanceof Promise ? result.catch(note) : result;
+    } catch (error) {
+      return note(error);
+    }
+  });
+}
+
+function expressRoute(req: IncomingMessage, path: string): string | undefined {
+  const { route, baseUrl } = req as { route?: { path?: unknown }; baseUrl?: string };
+  if (route?.path === undefined) return undefined;
+  const own = String(route.path);
+  const tail = own === '/' ? '' : own;
+  if (baseUrl || !/^[\w/:.-]*$/.test(own)) return (baseUrl ?? '') + tail || '/';
+  // An error that leaves a router takes `baseUrl` with it. The path still has that many segments.
+  const segments = path.split('/').filter(Boolean);
+  const mounted = segments.slice(
+    0,
+    Math.max(0, segments.length - tail.split('/').filter(Boolean).length),
+  );
+  return mounted.map((segment) => `/${segment}`).join('') + tail || '/';
+}
+
+export interface KoaContext {
+  req: IncomingMessage;
+  res: ServerResponse;
+}
+
+export function koaLogger(
+  options?: RequestLoggerOptions,
+): (ctx: KoaContext, next: () => Promise<unknown>) => Promise<unknown> {
+  const settings = readRequestSettings('koaLogger', options);
+  return function logRequest(ctx, next) {
+    const route = (): string | undefined =>
+      (ctx as { _matchedRoute?: string | RegExp })._matchedRoute?.toString();
+    const story =
+      storyOf(ctx.req) ?? new Story(settings, ctx.req, ctx.res, { context: ctx, route });
+    Object.assign(ctx, { log: ctx.req.log, thread: ctx.req.thread });
+    return runNoting(story, next) as Promise<unknown>;
+  };
+}
+
+interface FastifyRequest {
+  raw: IncomingMessage;
+  routeOptions?: { url?: string };
+}
+
+interface FastifyApp {
+  addHook(
+    name: string,
+    hook: (request: FastifyRequest, reply: { raw: ServerResponse }, ...rest: never[]) => void,
+  ): unknown;
+}
+
+export type FastifyPlugin = (
+  app: object,
+  options: RequestLoggerOptions,
+  done: (error?: Error) => void,
+) => void;
+
+/** `app.register(fastifyLogger(options))`, or `app.register(fastifyLogger, options)`. */
+export function fastifyLogger(options?: RequestLoggerOptions): FastifyPlugin;
+export function fastifyLogger(...plugin: Parameters<FastifyPlugin>): void;
+export function fastifyLogger(
+  first?: object,
+  options?: RequestLoggerOptions,
+  done?: (error?: Error) => void,
+): FastifyPlugin | void {
+  if (!done) {
+    const settings = readRequestSettings('fastifyLogger', first);
+    return appWide((app, _options, ready) => {
+      addFastifyHooks(app as FastifyApp, settings);
+      ready();
+    });
+  }
+  try {
+    addFastifyHooks(first as FastifyApp, readRequestSettings('fastifyLogger', options));
+  } catch (error) {
+    return done(error as Error);
+  }
+  done();
+}
+
+appWide(fastifyLogger);
+
+/** Otherwise Fastify confines a plugin's hooks to the plugin. */
+function appWide(plugin: FastifyPlugin): FastifyPlugin {
+  return Object.assign(plugin, {
+    [Symbol.for('skip-override')]: true,
+    [Symbol.for('fastify.display-name')]: 'logferry',
+  });
+}
+
+function addFastifyHooks(app: FastifyApp, settings: RequestSettings): void {
+  app.addHook('onRequest', (request, reply, done: () => void) => {
+    const route = (): string | undefined => request.routeOptions?.url;
+    (
+      storyOf(request.raw) ??
+      new Story(settings, request.raw, reply.raw, { context: request, route })
+    ).scope.run(done);
+  });
+  app.addHook('onError', (request, _reply, error: unknown, done: () => void) => {
+    const story = storyOf(request.raw);
+    if (story) story.error = error;
+    done();
+  });
+}

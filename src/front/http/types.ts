@@ -1,0 +1,80 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Level, LevelName } from '../../record/levels.js';
+import type { Logger } from '../bunyan/types.js';
+import type { Thread, ThreadOptions } from '../threads/types.js';
+
+export interface RequestLog extends Logger {
+  time(label: string): void;
+  /** Logs `label` and `duration_ms`. */
+  timeEnd(label: string): void;
+}
+
+declare module 'node:http' {
+  interface IncomingMessage {
+    log: RequestLog;
+    thread: Thread;
+  }
+}
+
+/** `started` is for the start record. `exit`: the process ended first. */
+export type Outcome = 'started' | 'finished' | 'aborted' | 'timeout' | 'exit';
+
+/** What hooks are told of a request. */
+export interface RequestSummary {
+  readonly req: IncomingMessage;
+  readonly res: ServerResponse;
+  /** Koa's `ctx` or Fastify's `request`; otherwise `req`. */
+  readonly context: unknown;
+  readonly id: string;
+  readonly outcome: Outcome;
+  readonly method: string;
+  readonly path: string;
+  readonly route: string | undefined;
+  /** Undefined if no response was begun. */
+  readonly status: number | undefined;
+  /** Milliseconds. */
+  readonly duration: number;
+  readonly error: unknown;
+}
+
+export interface RequestLoggerOptions {
+  /** Default: one named `http`. */
+  logger?: Logger;
+  /** Default `x-request-id`. With `false`, every id is generated. */
+  idHeader?: string | false;
+  generateId?: (req: IncomingMessage) => string;
+  /** Send the id back in the same header. */
+  echoId?: boolean;
+  /** Also log a record when the request begins. */
+  start?: boolean;
+  /** Requests that get no start or completion record. */
+  skip?: readonly (string | RegExp)[] | ((req: IncomingMessage) => boolean);
+  /** Each hook may return undefined for the default. */
+  level?: (summary: RequestSummary) => Level | undefined;
+  message?: (summary: RequestSummary) => string | undefined;
+  fields?: (summary: RequestSummary) => object | undefined;
+  /** Names to log, or `true` for all. */
+  requestHeaders?: boolean | readonly string[];
+  responseHeaders?: boolean | readonly string[];
+  /** Default: neither; 8 KiB each. */
+  bodies?: boolean | { request?: boolean; response?: boolean; maxBytes?: number | string };
+  /** Further names of headers, query parameters and body keys to mask. */
+  secrets?: readonly string[];
+  /** Of `timeEnd` records. Default `info`. */
+  timeLevel?: LevelName;
+  thread?: ThreadOptions;
+  /** Milliseconds after which a request with notes is logged as it stands. Default 120,000. */
+  timeout?: number;
+  /** Hold records below the level, and release them if the request fails. */
+  debugOnFailure?: boolean | DebugOnFailureOptions;
+}
+
+export interface DebugOnFailureOptions {
+  /** The lowest level held. Default `debug`. */
+  level?: LevelName;
+  /** For each request; the oldest go first. Default 200 and 256 KiB. */
+  maxRecords?: number;
+  maxBytes?: number | string;
+  /** Default: a status of 500 or more, an error, or no complete response. */
+  when?: (summary: RequestSummary) => boolean;
+}
