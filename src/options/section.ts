@@ -1,6 +1,6 @@
 import { pathOfUrl } from '../platform/runtime.js';
 import { parseLevel, recordLevel, requireLevel } from '../record/levels.js';
-import type { Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/special-objects.js';
 
 /** The longest delay that a timer takes. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
@@ -15,7 +15,7 @@ export class Section {
   /** With no `known` keys, any key is allowed. */
   constructor(name: string, values: unknown, known?: readonly string[]) {
     this.#name = name;
-    if (!isObject(values)) throw new TypeError(`logferry: ${name || 'options'} must be an object`);
+    if (!isBag(values)) throw new TypeError(`logferry: ${name || 'options'} must be an object`);
     this.#values = values as Bag;
     const unknown = known && Object.keys(values).find((key) => !known.includes(key));
     if (unknown !== undefined)
@@ -52,10 +52,10 @@ export class Section {
   /** Undefined if the key is `false`. `true` and absence both mean the defaults. */
   switchable(key: string, known: readonly string[]): Section | undefined {
     const value = this.checked(key, 'true, false or an object', (given) => {
-      return typeof given === 'boolean' || isObject(given);
+      return typeof given === 'boolean' || isBag(given);
     });
     if (value === false) return undefined;
-    return new Section(this.nameOf(key), isObject(value) ? value : {}, known);
+    return new Section(this.nameOf(key), isBag(value) ? value : {}, known);
   }
 
   checked<T>(key: string, expected: string, isValid: (value: unknown) => boolean): T | undefined {
@@ -121,6 +121,17 @@ export class Section {
     return this.fail(key, `must be a size such as 65536 or "64k", ${range(least, most)} bytes`);
   }
 
+  /** In epoch milliseconds. */
+  time(key: string): number | undefined {
+    const given = this.checked(
+      key,
+      'a Date or epoch milliseconds',
+      (value) =>
+        (typeof value === 'number' || value instanceof Date) && !Number.isNaN(Number(value)),
+    );
+    return given === undefined ? undefined : Number(given);
+  }
+
   level(key: string): number | undefined {
     const value = this.get(key);
     return value === undefined ? undefined : requireLevel(value, this.nameOf(key));
@@ -145,10 +156,6 @@ export class Section {
     const value = this.get(key);
     return value instanceof URL ? value.href : this.text(key);
   }
-}
-
-export function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 export function hasMethods(value: unknown, methods: readonly string[]): boolean {

@@ -16,8 +16,17 @@ export interface OutputLevels {
 export interface CustomOutput extends OutputLevels {
   /** Called during the log call, with a record that is yours to keep. */
   write(record: PlainRecord): unknown;
-  flush?(): unknown;
-  shutdown?(): unknown;
+  /** Resolving to `false` says that records were not delivered. `timeout` is the time left, in ms. */
+  flush?(options: { timeout: number }): unknown;
+  shutdown?(options: { timeout: number }): unknown;
+}
+
+/** A method by which our own stores learn of the pipeline that they serve. */
+export const JOINS_PIPELINE: unique symbol = Symbol.for('logferry.output.joins');
+
+export interface PipelineLink {
+  readonly report: Report;
+  readonly service: string;
 }
 
 export class CustomOutputAdapter implements Output {
@@ -26,9 +35,10 @@ export class CustomOutputAdapter implements Output {
   #unflushed = false;
   #closed = false;
 
-  constructor(output: CustomOutput, report: Report) {
+  constructor(output: CustomOutput, link: PipelineLink) {
     this.#output = output;
-    this.#report = report;
+    this.#report = link.report;
+    (output as { [JOINS_PIPELINE]?(link: PipelineLink): void })[JOINS_PIPELINE]?.(link);
   }
 
   write(record: LogRecord): void {
@@ -41,13 +51,13 @@ export class CustomOutputAdapter implements Output {
   async flush(deadline: number): Promise<boolean> {
     if (this.#closed) return true;
     this.#unflushed = false;
-    return this.#run(deadline, () => this.#output.flush?.());
+    return this.#run(deadline, (options) => this.#output.flush?.(options));
   }
 
   async shutdown(deadline: number): Promise<boolean> {
     const flushed = await this.flush(deadline);
     this.#closed = this.#output.shutdown !== undefined;
-    return (await this.#run(deadline, () => this.#output.shutdown?.())) && flushed;
+    return (await this.#run(deadline, (options) => this.#output.shutdown?.(options))) && flushed;
   }
 
   /** What the output's `flush` does before its first await still gets done. */
@@ -59,8 +69,15 @@ export class CustomOutputAdapter implements Output {
     return this.#unflushed;
   }
 
-  #run(deadline: number, work: () => unknown): Promise<boolean> {
-    return finishesBy(deadline - now(), work, (error) => this.#failed(error, 0));
+  async #run(deadline: number, work: (options: { timeout: number }) => unknown): Promise<boolean> {
+    const timeout = Math.max(0, deadline - now());
+    let result: unknown;
+    const finished = await finishesBy(
+      timeout,
+      async () => (result = await work({ timeout })),
+      (error) => this.#failed(error, 0),
+    );
+    return finished && result !== false;
   }
 
   #failed(error: unknown, lost: number): void {

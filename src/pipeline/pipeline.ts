@@ -20,6 +20,8 @@ const MAX_SCOPE_ATTRIBUTE_BYTES = 16 * 1024;
 
 export interface Route<T = Output> {
   readonly output: T;
+  /** Its own level holds whatever a logger's is. */
+  readonly seesAll?: boolean;
   /** Default: every logger. */
   readonly serves?: (logger: ScopeInfo) => boolean;
   /** The output's own minimums. */
@@ -78,7 +80,7 @@ export class PipelineCore implements Intake, ChannelHost {
       const forOutput = ownLevel(route);
       return forOutput === undefined
         ? (forLogger ?? this.#levels.level ?? INFO)
-        : Math.max(forOutput, forLogger ?? 0);
+        : Math.max(forOutput, route.seesAll ? 0 : (forLogger ?? 0));
     };
     const targets = this.#routes
       .filter((route) => route.serves?.(info) ?? true)

@@ -25,6 +25,10 @@ export function toBase64(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
 }
 
+export function fromBase64(text: string): Uint8Array {
+  return new Uint8Array(Buffer.from(text, 'base64'));
+}
+
 /** One line, at full depth. The value rules have bounded the input already. */
 export function inspectPlain(value: unknown): string {
   return inspect(value, {

@@ -21,3 +21,13 @@ export function toJson(value: Value): string {
   if (!(value instanceof Fields)) return `"${toBase64(value)}"`;
   return `{${value.keys.map((key, i) => `${quote(key)}:${toJson(value.values[i])}`).join(',')}}`;
 }
+
+/** `JSON.stringify` for data that was read back, where a BigInt or bytes can turn up. */
+export function stringify(value: unknown, indent?: number | string): string {
+  return JSON.stringify(
+    value,
+    (_key, item: unknown) =>
+      typeof item === 'bigint' ? String(item) : item instanceof Uint8Array ? toBase64(item) : item,
+    indent,
+  );
+}

@@ -51,3 +51,21 @@ export interface SdkExporter {
   shutdown(): Promise<void>;
   forceFlush?(): Promise<void>;
 }
+
+export class SettledResource implements SdkResource {
+  readonly asyncAttributesPending = false;
+
+  constructor(
+    readonly attributes: Record<string, unknown>,
+    readonly schemaUrl: string | undefined,
+  ) {}
+
+  getRawAttributes(): [string, unknown][] {
+    return Object.entries(this.attributes);
+  }
+
+  merge(other: SdkResource | null): SettledResource {
+    const attributes = { ...this.attributes, ...other?.attributes };
+    return new SettledResource(attributes, this.schemaUrl ?? other?.schemaUrl);
+  }
+}

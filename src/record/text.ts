@@ -9,6 +9,14 @@ export function printable(text: string): string {
   return text.replace(NOT_TEXT, (found) => (found === '\n' ? '\\n' : unicodeEscape(found)));
 }
 
+/** The same, but lines stay lines. */
+export function printableLines(text: string): string {
+  if (text.search(NOT_TEXT) < 0) return text;
+  return text
+    .replaceAll('\r\n', '\n')
+    .replace(NOT_TEXT, (found) => (found === '\n' ? found : unicodeEscape(found)));
+}
+
 /** The first `count` characters, never ending in half of a surrogate pair. */
 export function firstCharacters(text: string, count: number): string {
   if (text.length <= count) return text;

@@ -1,6 +1,7 @@
 import { CounterOutput } from '../outputs/counters/counter-output.js';
 import type { Breach, Counters } from '../outputs/counters/types.js';
 import { CustomOutputAdapter } from '../outputs/custom.js';
+import { LiveOutput } from '../outputs/live/live-output.js';
 import { createLineOutput } from '../outputs/ndjson/create.js';
 import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
 import { Ledger } from '../outputs/otlp/ledger.js';
@@ -10,6 +11,7 @@ import { SdkExporterTransport } from '../outputs/otlp/transport/sdk-exporter.js'
 import { StdoutTransport } from '../outputs/otlp/transport/stdout.js';
 import type { Transport } from '../outputs/otlp/transport/transport.js';
 import { ProcessorsOutput } from '../outputs/sdk/processors.js';
+import { hub } from '../pipeline/hub.js';
 import { LevelRules } from '../pipeline/level-rules.js';
 import { sendAllPending } from '../pipeline/pending.js';
 import { sendUnfinished } from '../pipeline/unfinished.js';
@@ -60,8 +62,17 @@ export class Assembly {
         levels: new LevelRules(undefined),
       });
     }
+    const service = String(settings.resource.attributes.get('service.name'));
+    if (settings.live) {
+      const levels = new LevelRules(Infinity);
+      const onWatched = (isWatched: boolean): void => {
+        levels.level = isWatched ? 0 : Infinity;
+        hub.epoch++;
+      };
+      routes.push({ output: new LiveOutput(service, onWatched, report), levels, seesAll: true });
+    }
     for (const { output, levels } of settings.outputs) {
-      routes.push({ output: new CustomOutputAdapter(output, report), levels });
+      routes.push({ output: new CustomOutputAdapter(output, { report, service }), levels });
     }
     const rules = { limits: settings.limits, redaction: RedactionStep.compile(settings.redact) };
     const core = (this.core = new PipelineCore({ ...settings, rules, routes, counters }));

@@ -39,14 +39,7 @@ export function countersOf(output: CounterOutput | undefined): Counters {
 }
 
 function readRange(range: Section): TimeRange {
-  const time = (key: string): number | Date | undefined =>
-    range.checked(
-      key,
-      'a Date or epoch milliseconds',
-      (value) =>
-        (typeof value === 'number' || value instanceof Date) && !Number.isNaN(Number(value)),
-    );
-  return { from: time('from'), to: time('to'), recent: range.integer('recent', 0) };
+  return { from: range.time('from'), to: range.time('to'), recent: range.integer('recent', 0) };
 }
 
 export function announceBreach(

@@ -126,6 +126,8 @@ export interface ProcessorOptions {
   /** Default: totals in memory. */
   counters?: boolean | CounterOptions;
   outputs?: readonly CustomOutput[];
+  /** Let this user watch the process with `logferry view -p PID`. Default false. */
+  live?: boolean;
   /** Deliver what is pending when the process ends, within `timeout` ms (2,000). Default true. */
   exitHooks?: boolean | { timeout?: number };
   /** Takes the `otel.sdk.*` metrics. Default: the global provider. */

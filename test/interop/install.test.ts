@@ -77,6 +77,24 @@ it.each([packed, gitUrl])(
         ]);
       }
     }
+    const command = (...args) =>
+      launch(join(app, 'node_modules/.bin/logferry'), args, { cwd: app });
+    cpSync(join(ROOT, 'test/fixtures/lines-v0.ndjson'), join(app, 'app.log'));
+    expect((await command('-o', 'simple', 'app.log')).stdout).toBe(
+      'INFO - paid\nERROR - no stock\n',
+    );
+    expect((await command('query', 'app.log', '-m', 'level')).stdout).toBe('[ 30, 50 ]\n');
+    expect([
+      (await command('ship', '-e', receiver.url, 'app.log')).code,
+      receiver.bodies(),
+    ]).toEqual([0, ['paid', 'no stock']]);
+    expect(
+      (await command('spool', 'print', join(ROOT, 'test/fixtures/spool-v1'))).stdout,
+    ).toContain('INFO');
+    expect(
+      (await command('query', '--redis-url', receiver.url.replace('http', 'redis'))).stderr,
+    ).toContain('npm install redis');
+
     const tsc = [
       join(ROOT, 'node_modules/typescript/bin/tsc'),
       '--noEmit',

@@ -39,7 +39,7 @@ export type Overlap = keyof typeof FOLDS;
 
 /** Changes neither argument. */
 export function deepMerge(below: unknown, above: unknown): unknown {
-  if (!isBag(below) || !isBag(above)) return above;
+  if (!isPlain(below) || !isPlain(above)) return above;
   const merged = new Map(Object.entries(below));
   for (const [key, value] of Object.entries(above)) {
     if (merged.has(key) || merged.size < MAX_ENTRIES)
@@ -49,6 +49,6 @@ export function deepMerge(below: unknown, above: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
-function isBag(value: unknown): value is Bag {
+function isPlain(value: unknown): value is Bag {
   return typeof value === 'object' && value !== null && isPlainObject(value);
 }

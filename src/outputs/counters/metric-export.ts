@@ -10,7 +10,8 @@ import { checkHeaders } from '../otlp/transport/headers.js';
 import type { NetworkConfig } from '../otlp/transport/network.js';
 import { agentFor } from '../otlp/wire/http.js';
 import { basicAuth } from '../otlp/wire/sockets.js';
-import { sdkLeaf, SettledResource } from '../sdk/sdk-objects.js';
+import { SettledResource } from '../../record/sdk-types.js';
+import { sdkLeaf } from '../sdk/sdk-objects.js';
 import * as load from '../../platform/lazy.cjs';
 
 export interface MetricExportConfig extends NetworkConfig {

@@ -6,7 +6,13 @@ import { quote } from '../../record/json.js';
 import type { BoundFields, LogRecord, Scope, TraceIds } from '../../record/record.js';
 import { checkEnd, copyOut, put } from '../bytes.js';
 import { writeAscii, writeMembers, writeString } from './json-bytes.js';
-import { flagsText, hasExtras, isCoreKey, lineFields, messageText } from './line-keys.js';
+import {
+  flagsText,
+  hasExtras,
+  isCoreKey,
+  lineFields,
+  messageText,
+} from '../../record/line-keys.js';
 
 /** bunyan's `v`: the version of the line format. */
 const FORMAT_VERSION = 0;

@@ -76,7 +76,7 @@ export class StreamOutput implements LineOutput {
   };
 }
 
-function toLine(record: LogRecord): string {
+export function toLine(record: LogRecord): string {
   const bound = lineBound(record);
   scratch ??= Buffer.allocUnsafeSlow(128 * 1024);
   const bytes = bound < scratch.length ? scratch : Buffer.allocUnsafeSlow(bound);

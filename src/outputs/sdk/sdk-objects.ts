@@ -4,31 +4,18 @@ import type { HrTime, SpanContext } from '@opentelemetry/api';
 import { toAttributes } from '../../record/attributes.js';
 import { toPlain, toPlainObject, type PlainValue } from '../../record/fields.js';
 import type { LogRecord, Resource, Scope } from '../../record/record.js';
-import type { SdkRecord, SdkResource, SdkScope } from '../../record/sdk-types.js';
+import {
+  SettledResource,
+  type SdkRecord,
+  type SdkResource,
+  type SdkScope,
+} from '../../record/sdk-types.js';
 import { timesOf } from '../../record/time.js';
 
 /** The SDK knows no bigint. */
 export function sdkLeaf(leaf: number | bigint | Uint8Array): PlainValue {
   if (typeof leaf !== 'bigint') return leaf;
   return Number.isSafeInteger(Number(leaf)) ? Number(leaf) : String(leaf);
-}
-
-export class SettledResource implements SdkResource {
-  readonly asyncAttributesPending = false;
-
-  constructor(
-    readonly attributes: Record<string, unknown>,
-    readonly schemaUrl: string | undefined,
-  ) {}
-
-  getRawAttributes(): [string, unknown][] {
-    return Object.entries(this.attributes);
-  }
-
-  merge(other: SdkResource | null): SettledResource {
-    const attributes = { ...this.attributes, ...other?.attributes };
-    return new SettledResource(attributes, this.schemaUrl ?? other?.schemaUrl);
-  }
 }
 
 // Exporters group records by the identity of these.

@@ -1,4 +1,5 @@
 // The terminal formats of topic logging: `fancy`, and the uncoloured `basic`.
+import { stringify } from '../../record/json.js';
 import { printable } from '../../record/text.js';
 import type { Topic } from '../../record/topics.js';
 import { clockTime, plain, type Paint } from './paint.js';
@@ -65,7 +66,7 @@ export const BASIC: EmojiStyle = {
   time: (ts) => new Date(ts).toISOString(),
   date: (ts) => `"${new Date(ts).toISOString()}"`,
   ns: (ns) => `[${ns}]`,
-  value: (value) => printable(String(JSON.stringify(value, withoutBigInt))),
+  value: (value) => printable(String(stringify(value))),
 };
 
 export function fancy(paint: Paint): EmojiStyle {
@@ -163,8 +164,4 @@ function stackText(stack: string, depth: true | 'message' | 'peek' | 'full', pai
   if (depth === 'peek') return `${head} ${paint(rest[0].trim(), 'grey')}`;
   // Indented, so that no line of a message can pass for a record.
   return `${head}\n${paint(rest.map((line) => (line.startsWith(' ') ? line : `    ${line}`)).join('\n'), 'grey')}`;
-}
-
-function withoutBigInt(_key: string, value: unknown): unknown {
-  return typeof value === 'bigint' ? String(value) : value;
 }

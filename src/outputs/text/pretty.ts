@@ -7,7 +7,7 @@ import { nameOfLevel, type LevelName } from '../../record/levels.js';
 import { allFields, type LogRecord } from '../../record/record.js';
 import { printable } from '../../record/text.js';
 import { isTopic, TOPIC_KEY } from '../../record/topics.js';
-import { lineFields, messageText } from '../ndjson/line-keys.js';
+import { lineFields, messageText } from '../../record/line-keys.js';
 import { emojiLine, fancy } from './emoji.js';
 import { clockTime, type Paint, type Style } from './paint.js';
 import { topicEntry } from './topic-entry.js';

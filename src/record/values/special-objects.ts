@@ -110,3 +110,7 @@ export function topLevelOf(source: object): Bag {
   if (http) return http.statusCode === undefined ? { req: http } : { res: http };
   return source as Bag;
 }
+
+export function isBag(value: unknown): value is Bag {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,4 +1,5 @@
 import type { MeterProvider } from '@opentelemetry/api';
+import { isBag } from '../../record/values/special-objects.js';
 import { resolve } from 'node:path';
 import type { AlertRule } from '../../outputs/counters/alert.js';
 import type { CounterConfig } from '../../outputs/counters/counter-output.js';
@@ -11,7 +12,7 @@ import { TAG_TOTAL } from '../../record/tags.js';
 import type { Environment } from './environment.js';
 import { NETWORK_KEYS, readNetwork } from './network.js';
 import { LEVEL_KEYS, readLevels } from './rules.js';
-import { isObject, MAX_DELAY_MS, Section } from '../../options/section.js';
+import { MAX_DELAY_MS, Section } from '../../options/section.js';
 
 const KEYS = [
   'path',
@@ -130,7 +131,7 @@ function readExport(
   const env = logsEnv.forSignal('metrics');
   const logs = options.get('otlp');
   const inherited =
-    own.get('endpoint') === undefined && isObject(logs) ? new Section('otlp', logs) : undefined;
+    own.get('endpoint') === undefined && isBag(logs) ? new Section('otlp', logs) : undefined;
   const merged = Object.fromEntries(
     NETWORK_KEYS.map((key) => [key, own.get(key) ?? inherited?.get(key)]),
   );

@@ -47,7 +47,7 @@ function readOne(option: string, ndjson: Section): NdjsonSettings {
   };
 }
 
-function readRotation(ndjson: Section): Rotation {
+export function readRotation(ndjson: Section): Rotation {
   const rotate = ndjson.section('rotate', ['size', 'period', 'count']);
   const size = rotate.size('size', 1);
   const period = rotate.choice('period', PERIODS);

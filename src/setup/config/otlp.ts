@@ -3,10 +3,11 @@ import type { SpoolConfig } from '../../outputs/otlp/spool/spool.js';
 import type { NetworkConfig } from '../../outputs/otlp/transport/network.js';
 import type { LevelRules } from '../../pipeline/level-rules.js';
 import type { SdkExporter } from '../../record/sdk-types.js';
+import { isBag } from '../../record/values/special-objects.js';
 import { splitList, type Environment } from './environment.js';
 import { NETWORK_KEYS, readNetwork } from './network.js';
 import { LEVEL_KEYS, MAX_RECORD_BYTES, readLevels } from './rules.js';
-import { isObject, MAX_DELAY_MS, type Section } from '../../options/section.js';
+import { MAX_DELAY_MS, type Section } from '../../options/section.js';
 
 const KEYS = [
   ...NETWORK_KEYS,
@@ -113,7 +114,7 @@ function readSpool(otlp: Section): SpoolConfig | undefined {
   const given = otlp.get('spool');
   if (given === undefined) return undefined;
   const spool =
-    isObject(given) && !(given instanceof URL)
+    isBag(given) && !(given instanceof URL)
       ? otlp.section('spool', ['path', 'maxBytes'])
       : undefined;
   const path = spool

@@ -2,9 +2,9 @@ import { basename } from 'node:path';
 import { host } from '../../platform/runtime.js';
 import { Resource } from '../../record/record.js';
 import { resourceFields } from '../../record/values/resource-fields.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/special-objects.js';
 import { parsePair, splitList, type Environment } from './environment.js';
-import { hasMethods, isObject, type Section } from '../../options/section.js';
+import { hasMethods, type Section } from '../../options/section.js';
 
 const ARCHITECTURES: Record<string, string> = {
   x64: 'amd64',
@@ -18,19 +18,25 @@ const SYSTEMS: Record<string, string> = { win32: 'windows', sunos: 'solaris' };
 const ENTITY = /^[a-z][\w.-]*\{([^{}]+)\}(?:\[([^[\]]*)\])?(?:@.*)?$/i;
 
 export function readResource(options: Section, env: Environment): Resource {
-  const given = options.checked<Bag>('resource', 'an object of attributes', isObject) ?? {};
-  const isSdkResource = hasMethods(given, ['merge']) && isObject(given.attributes);
+  const given = options.checked<Bag>('resource', 'an object of attributes', isBag) ?? {};
+  const isSdkResource = hasMethods(given, ['merge']) && isBag(given.attributes);
   const attributes: Bag = {
     ...detected(),
-    ...fromPairs(env, 'OTEL_RESOURCE_ATTRIBUTES', (text) => splitList(text)),
-    ...fromPairs(env, 'OTEL_ENTITIES', entityPairs),
-    ...withValues({ 'service.name': env.text('OTEL_SERVICE_NAME') }),
+    ...resourceFromEnvironment(env),
     ...withValues(isSdkResource ? (given.attributes as Bag) : given),
     ...withValues({ 'service.name': options.text('service') }),
   };
   const schemaUrl =
     isSdkResource && typeof given.schemaUrl === 'string' ? given.schemaUrl : undefined;
   return new Resource(resourceFields(attributes), schemaUrl);
+}
+
+export function resourceFromEnvironment(env: Environment): Bag {
+  return {
+    ...fromPairs(env, 'OTEL_RESOURCE_ATTRIBUTES', (text) => splitList(text)),
+    ...fromPairs(env, 'OTEL_ENTITIES', entityPairs),
+    ...withValues({ 'service.name': env.text('OTEL_SERVICE_NAME') }),
+  };
 }
 
 /** The command line is left out: it often holds secrets, and redaction by key cannot see them. */

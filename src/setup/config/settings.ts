@@ -24,6 +24,7 @@ const PROCESSOR_KEYS = [
   'otlp',
   'counters',
   'outputs',
+  'live',
   'exitHooks',
   'meterProvider',
   'onError',
@@ -48,6 +49,7 @@ export interface Settings {
   readonly counters: CounterSettings | undefined;
   readonly outputs: readonly { output: CustomOutput; levels: LevelRules }[];
   readonly processors: readonly SdkProcessor[];
+  readonly live: boolean;
   readonly register: boolean;
   /** Undefined: no exit hooks. */
   readonly exitTimeout: number | undefined;
@@ -103,6 +105,7 @@ export function readSettings(given: unknown, role: Role): Settings {
       levels: readLevels(new Section(`outputs[${i}]`, output)),
     })),
     processors: enabled ? processors : [],
+    live: options.flag('live') ?? false,
     register: (options.flag('register') ?? true) && enabled,
     exitTimeout: exitHooks && (exitHooks.delay('timeout') ?? DEFAULT_EXIT_TIMEOUT_MS),
     meterProvider: options.instance('meterProvider', 'a MeterProvider', ['getMeter']),

@@ -1,49 +1,7 @@
 // Reading OTLP, which is off the hot path and so left to protobufjs, loaded on first use.
 import type { Root, Type } from 'protobufjs';
 import * as load from '../../../platform/lazy.cjs';
-
-/** 64-bit integers are decimal strings, and bytes are base64, as in OTLP's JSON. */
-export interface AnyValue {
-  stringValue?: string;
-  boolValue?: boolean;
-  intValue?: string;
-  doubleValue?: number | string;
-  arrayValue?: { values?: AnyValue[] };
-  kvlistValue?: { values?: KeyValue[] };
-  bytesValue?: string;
-}
-
-export interface KeyValue {
-  key: string;
-  value?: AnyValue;
-}
-
-export interface OtlpRecord {
-  timeUnixNano?: string;
-  observedTimeUnixNano?: string;
-  severityNumber?: number;
-  severityText?: string;
-  body?: AnyValue;
-  attributes?: KeyValue[];
-  droppedAttributesCount?: number;
-  flags?: number;
-  /** Hex. */
-  traceId?: string;
-  spanId?: string;
-  eventName?: string;
-}
-
-export interface LogsRequest<R = OtlpRecord> {
-  resourceLogs: {
-    resource?: { attributes?: KeyValue[] };
-    schemaUrl?: string;
-    scopeLogs: {
-      scope?: { name?: string; version?: string; attributes?: KeyValue[] };
-      schemaUrl?: string;
-      logRecords: R[];
-    }[];
-  }[];
-}
+import type { LogsRequest } from '../../../record/otlp-json.js';
 
 const REQUEST = 'ExportLogsServiceRequest';
 
@@ -85,5 +43,7 @@ export function sliceRequest(bytes: Uint8Array, start: number, end: number): Buf
 }
 
 function recordsOf<R>(request: LogsRequest<R>): R[] {
-  return request.resourceLogs.flatMap(({ scopeLogs }) => scopeLogs.flatMap((s) => s.logRecords));
+  return (request.resourceLogs ?? []).flatMap(({ scopeLogs = [] }) =>
+    scopeLogs.flatMap((s) => s.logRecords ?? []),
+  );
 }

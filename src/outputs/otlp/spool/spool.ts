@@ -227,3 +227,17 @@ export class Spool {
     this.#report('spool_failed', `${problem}: ${messageOf(error).split(',')[0]}`, 0, error);
   }
 }
+
+/** The batch files in a folder, oldest first. */
+export function listSpool(folder: string): { name: string; pid: string; isLive: boolean }[] {
+  return readdirSync(folder)
+    .toSorted()
+    .flatMap((name) => {
+      const owner = BATCH_FILE.exec(name)?.[1];
+      if (!owner) return [];
+      const touchedAt = lstatSync(join(folder, `${owner}.owner`), {
+        throwIfNoEntry: false,
+      })?.mtimeMs;
+      return { name, pid: owner.split('-')[1], isLive: !isDead(owner, touchedAt) };
+    });
+}

@@ -1,6 +1,9 @@
-import { Fields } from '../../record/fields.js';
-import { toJson } from '../../record/json.js';
-import { allFields, type LogRecord } from '../../record/record.js';
+import { host } from '../platform/runtime.js';
+import { Fields } from './fields.js';
+import { stringify, toJson } from './json.js';
+import { parseLevel } from './levels.js';
+import type { PlainRecord } from './plain-record.js';
+import { allFields, type LogRecord } from './record.js';
 
 /** Keys that the line itself uses. A switch is quicker here than a Set. */
 export function isCoreKey(key: string): boolean {
@@ -59,4 +62,34 @@ export function messageText({ body }: LogRecord): string {
 
 export function flagsText(flags: number): string {
   return flags.toString(16).padStart(2, '0');
+}
+
+/** The line of a record that has already left the pipeline, as an object. */
+export function lineOfPlain(record: PlainRecord): Record<string, unknown> {
+  const { message, traceId, fields } = record;
+  const freeKey = (key: string): string =>
+    isCoreKey(key) ? `_${key}${`_${key}` in fields ? '_' : ''}` : key;
+  return {
+    name: record.name,
+    hostname: host.name,
+    pid: host.pid,
+    level: parseLevel(record.level),
+    ...Object.fromEntries(Object.entries(fields).map(([key, value]) => [freeKey(key), value])),
+    ...(record.eventName && { 'otel.event.name': record.eventName }),
+    ...(record.droppedFields > 0 && { dropped_attributes_count: record.droppedFields }),
+    ...(record.src && { src: record.src }),
+    msg:
+      typeof message === 'string'
+        ? message
+        : message === undefined || message === null
+          ? ''
+          : stringify(message),
+    time: new Date(record.time).toISOString(),
+    v: 0,
+    ...(traceId && {
+      trace_id: traceId,
+      span_id: record.spanId,
+      trace_flags: flagsText(record.traceFlags!),
+    }),
+  };
 }

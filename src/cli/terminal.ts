@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import type { Writable } from 'node:stream';
+import { printable } from '../record/text.js';
+
+export function inform(message: string): void {
+  process.stderr.write(
+    `${process.stderr.isTTY ? '\r\u001b[K' : ''}logferry: ${printable(message)}\n`,
+  );
+}
+
+/** Each complaint adds one to the exit code, as in bunyan. */
+export function complain(message: string): void {
+  inform(message);
+  process.exitCode = Math.min(125, Number(process.exitCode ?? 0) + 1);
+}
+
+/** Text that is no record: its colours are dropped, and any other control character is shown. */
+export function plainText(text: string): string {
+  // oxlint-disable-next-line no-control-regex
+  return printable(text.replace(/\u001b\[[\d;]*m/g, ''));
+}
+
+/** stdout, or a pager. */
+class Terminal {
+  /** Whether the command is of no use once nobody reads its output. */
+  endsWithReader = true;
+  /** Written last. */
+  trailer = '';
+  #stream: Writable = process.stdout.on('error', (error) => this.#onError(error));
+  #paged: Promise<unknown> | undefined;
+  #isGone = false;
+
+  async write(text: string): Promise<void> {
+    if (text === '' || this.#isGone) return;
+    await new Promise((resolve) => this.#stream.write(text, resolve));
+  }
+
+  page(): void {
+    const env = { LESS: 'FRX', ...process.env };
+    const pager = spawn(process.env.PAGER || 'less || cat', {
+      shell: true,
+      env,
+      stdio: ['pipe', 'inherit', 'inherit'],
+    });
+    this.#stream = pager.stdin.on('error', () => (this.#isGone = true));
+    // Ctrl-C is for the pager.
+    process.on('SIGINT', () => {});
+    this.#paged = once(pager, 'exit').then(([code]) =>
+      process.exit((code as number) || process.exitCode),
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.write(this.trailer);
+    if (this.#paged) await (this.#stream.end(), this.#paged);
+    await new Promise((resolve) => process.stderr.write('', resolve));
+  }
+
+  #onError(error: NodeJS.ErrnoException): void {
+    this.#isGone = true;
+    if (error.code !== 'EPIPE') complain(`cannot write: ${error.message}`);
+    if (this.endsWithReader) process.exit();
+  }
+}
+
+export const terminal = new Terminal();

@@ -1,0 +1,108 @@
+import { stringify } from '../record/json.js';
+import { FREE_TAGS_KEY, SUBTAGS_KEY, TAG_KEY } from '../record/tags.js';
+import { TOPIC_KEY } from '../record/topics.js';
+import { isBag, type Bag } from '../record/values/special-objects.js';
+import type { Line } from './entry.js';
+
+/** A record matches if it meets all that is given. */
+export interface Filter {
+  /** The minimum, on bunyan's scale. */
+  level?: number;
+  /** Epoch milliseconds. `since` is inclusive, and `until` is not. */
+  since?: number;
+  until?: number;
+  trace?: string;
+  request?: string;
+  service?: string;
+  logger?: string;
+  /** A main tag, a subtag or a free tag. */
+  tag?: string;
+  topic?: string;
+  /** Text anywhere in the record, in any letter case. */
+  search?: string;
+  /** Values by dotted path. A list matches if it holds the value; of several values, any will do. */
+  where?: Record<string, unknown>;
+}
+
+export function matches(line: Line, filter: Filter): boolean {
+  const { level, since, until, trace, request, service, logger, tag, topic, search, where } =
+    filter;
+  if (level !== undefined && line.level < level) return false;
+  if (since !== undefined || until !== undefined) {
+    const time = Date.parse(line.time!);
+    if (!(time >= (since ?? -Infinity) && time < (until ?? Infinity))) return false;
+  }
+  if (
+    trace !== undefined &&
+    (typeof line.trace_id !== 'string' || line.trace_id.toLowerCase() !== trace)
+  )
+    return false;
+  if (
+    !holds(line.req_id, request) ||
+    !holds(line.service, service) ||
+    !holds(line.name, logger) ||
+    !holds(line[TOPIC_KEY], topic)
+  )
+    return false;
+  if (tag !== undefined && !holds(tagsOf(line), tag)) return false;
+  if (
+    where &&
+    !Object.entries(where).every(([path, wanted]) =>
+      [wanted].flat().some((one) => holds(valueAt(line, path), one)),
+    )
+  )
+    return false;
+  return (
+    search === undefined ||
+    stringify(line).toLowerCase().includes(JSON.stringify(search.toLowerCase()).slice(1, -1))
+  );
+}
+
+export function tagsOf(line: Bag): unknown[] {
+  return [line[TAG_KEY], line[SUBTAGS_KEY], line[FREE_TAGS_KEY]]
+    .flat()
+    .filter((tag) => tag !== undefined);
+}
+
+function holds(value: unknown, wanted: unknown): boolean {
+  if (wanted === undefined) return true;
+  if (Array.isArray(value)) return value.some((item) => holds(item, wanted));
+  return (
+    value === wanted ||
+    (value !== undefined && typeof value !== 'object' && String(value) === String(wanted))
+  );
+}
+
+/** Keys may themselves hold dots, as OpenTelemetry's do. */
+export function valueAt(value: unknown, path: string): unknown {
+  if (!isBag(value) && !Array.isArray(value)) return undefined;
+  const bag = value as Bag;
+  if (Object.hasOwn(bag, path)) return bag[path];
+  for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
+    if (Object.hasOwn(bag, path.slice(0, dot)))
+      return valueAt(bag[path.slice(0, dot)], path.slice(dot + 1));
+  }
+  return undefined;
+}
+
+/**
+ * Text that every matching line holds, in lower case or as given, so that a reader can pass over
+ * the rest without parsing it. Only plain ASCII, which no JSON writer escapes.
+ */
+export function needleOf({
+  trace,
+  request,
+  search,
+  tag,
+  topic,
+  service,
+  logger,
+}: Filter): { text: string; anyCase: boolean } | undefined {
+  const isPlain = (text: string | undefined): text is string =>
+    text !== undefined && /^[\w .@-]+$/.test(text);
+  const exact = [trace, request].find(isPlain);
+  if (exact) return { text: exact, anyCase: exact === trace };
+  if (isPlain(search)) return { text: search.toLowerCase(), anyCase: true };
+  const label = [tag, topic, logger, service].find(isPlain);
+  return label === undefined ? undefined : { text: label, anyCase: false };
+}

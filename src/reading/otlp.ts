@@ -1,0 +1,76 @@
+import { stringify } from '../record/json.js';
+import { levelOfSeverity } from '../record/levels.js';
+import { flagsText, isCoreKey } from '../record/line-keys.js';
+import { toSdkRecords, type LogsRequest } from '../record/otlp-json.js';
+import type { SdkRecord } from '../record/sdk-types.js';
+import { millisOf } from '../record/time.js';
+import type { Bag } from '../record/values/special-objects.js';
+import type { Entry, Line } from './entry.js';
+import { readLevel } from './levels.js';
+
+/** The key under which a line keeps the resource attributes that its other keys do not give. */
+export const RESOURCE_KEY = 'resource';
+
+/** Throws if the request is malformed. */
+export function entriesOfRequest(request: LogsRequest): Entry[] {
+  const exact = (value: bigint): number | bigint =>
+    Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  return toSdkRecords(request, exact).map((otel) => {
+    const line = lineOf(otel);
+    return { line, source: line, otel };
+  });
+}
+
+function lineOf(record: SdkRecord): Line {
+  const { body, severityNumber, severityText, spanContext, eventName, droppedAttributesCount } =
+    record;
+  const {
+    'host.name': hostname,
+    'process.pid': pid,
+    'service.name': service,
+  } = record.resource.attributes;
+  const {
+    'exception.type': name,
+    'exception.message': message,
+    'exception.stacktrace': stack,
+    ...rest
+  } = record.attributes;
+  const fields: Bag = Object.fromEntries(
+    Object.entries(rest).map(([key, value]) => [
+      isCoreKey(key) || key === 'service' ? `_${key}` : key,
+      value,
+    ]),
+  );
+  if ((name ?? message ?? stack) !== undefined) {
+    fields.err = {
+      name,
+      message,
+      stack,
+      ...(typeof rest.err === 'object' ? rest.err : { value: rest.err }),
+    };
+  }
+  const time = millisOf(record.hrTime) || millisOf(record.hrTimeObserved);
+  const line: Line = {
+    name: record.instrumentationScope.name || service,
+    hostname,
+    pid,
+    level: severityNumber
+      ? levelOfSeverity(Math.min(24, Math.max(1, severityNumber)))
+      : (readLevel(severityText) ?? 30),
+    service,
+    ...fields,
+    'otel.event.name': eventName || undefined,
+    dropped_attributes_count: droppedAttributesCount || undefined,
+    msg:
+      typeof body === 'string' ? body : body === undefined || body === null ? '' : stringify(body),
+    time: time ? new Date(time).toISOString() : undefined,
+    v: 0,
+    ...(spanContext && {
+      trace_id: spanContext.traceId,
+      span_id: spanContext.spanId,
+      trace_flags: flagsText(spanContext.traceFlags),
+    }),
+  };
+  for (const key of Object.keys(line)) if (line[key] === undefined) delete line[key];
+  return line;
+}

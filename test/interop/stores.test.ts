@@ -1,0 +1,100 @@
+import { createMongoStore, createRedisStore } from 'logferry/stores';
+import { MongoClient } from 'mongodb';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { logferry } from '../cli/command.ts';
+import { storeContract } from '../stores/contract.ts';
+import { range, until } from '../support/pipeline.ts';
+import { preamble, runScript } from '../support/process.ts';
+import { startMongo, startRedis } from './databases.ts';
+
+describe.each([
+  ['Redis', startRedis, createRedisStore, ({ url }) => ['--redis-url', url]],
+  [
+    'MongoDB',
+    startMongo,
+    createMongoStore,
+    ({ url, collection }) => ['--mongo-url', url, '--collection', collection],
+  ],
+])('%s', (_, startServer, create, flagsOf) => {
+  const addressOf = ({ url, collection }) => ({ url, ...(collection && { collection }) });
+
+  storeContract(async () => {
+    const server = await startServer();
+    return (options) => create({ ...addressOf(server), ...options });
+  });
+
+  it('holds a bounded queue through a lost connection', async ({ skip }) => {
+    const [server, problems] = [await startServer(), []];
+    if (!server.kill) skip('the server is not ours to stop');
+    const store = create({
+      ...addressOf(server),
+      queueBytes: '10k',
+      onError: (problem) => problems.push(problem),
+    });
+    onTestFinished(() => store.shutdown({ timeout: 0 }));
+    store.add({ n: -1 });
+    await store.flush();
+    await server.kill();
+    for (const n of range(1000)) store.add({ n });
+    store.add({ n: 'last', level: 'error' });
+    await until(() => problems.some(({ message }) => message.includes('will retry')));
+    const { queued, dropped } = store.stats();
+    expect([queued + dropped, dropped > 0, await store.flush({ timeout: 50 })]).toEqual([
+      1001,
+      true,
+      false,
+    ]);
+    await server.restart();
+    expect(await store.flush({ timeout: 60_000 })).toBe(true);
+    expect((await Array.fromAsync(store.stream())).map(({ n }) => n)).toEqual([
+      -1,
+      ...range(queued - 1),
+      'last',
+    ]);
+  });
+
+  it('delivers as a process ends, lets it end, and is read by the command', async () => {
+    const server = await startServer();
+    const app = (end) =>
+      runScript(`import * as stores from 'logferry/stores';
+      ${preamble({ exitHooks: { timeout: 30_000 } }, `outputs: [stores.${create.name}(${JSON.stringify(addressOf(server))})]`)} log.warn('a'); ${end}`);
+    expect(await app('')).toMatchObject({ code: 0, stderr: '' });
+    expect(
+      await app(`process.kill(process.pid, 'SIGTERM'); setInterval(() => {}, 1000);`),
+    ).toMatchObject({ signal: 'SIGTERM', stderr: '' });
+    expect((await app('process.exit()')).stderr).toContain('(1 record lost)');
+    expect((await logferry(['query', ...flagsOf(server), '--count-by', 'msg'])).stdout).toBe(
+      '       2  a\n',
+    );
+  });
+});
+
+it('opens stored MongoDB documents of format 1', async () => {
+  const { url, collection } = await startMongo();
+  const client = await MongoClient.connect(url);
+  onTestFinished(() => client.close());
+  const trace = 'ab'.repeat(16);
+  const line = {
+    name: 'api',
+    level: 30,
+    msg: 'a',
+    time: '2026-12-21T10:00:00.000Z',
+    v: 0,
+    trace_id: trace,
+  };
+  await client
+    .db('logs')
+    .collection(collection)
+    .insertOne({
+      logferry: 1,
+      time: new Date(line.time),
+      level: 30,
+      trace_id: trace,
+      json: JSON.stringify(line),
+    });
+  expect(
+    await Array.fromAsync(
+      createMongoStore({ client, database: 'logs', collection }).query({ trace, since: 0 }),
+    ),
+  ).toEqual([line]);
+});
