@@ -1,19 +1,30 @@
 // Builds dist/: each entry point as ESM and as CommonJS, with declarations for both.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { rolldown } from 'rolldown';
 import { embeddedConstants, fromRoot, manifest } from './embedded.mjs';
 
 const LAZY_LOADER = 'lazy.cjs';
 
 const define = await embeddedConstants();
-const entries = Object.values(manifest.exports).flatMap(
-  (entry) => /dist\/(.*)\.mjs$/.exec(entry.import?.default)?.[1] ?? [],
-);
+const adapters = readdirSync(fromRoot('src/compat'))
+  .filter((name) => name.endsWith('.ts'))
+  .map((name) => name.slice(0, -3));
+const entries = [
+  ...Object.values(manifest.exports).flatMap(
+    (entry) => /dist\/(\w+)\.mjs$/.exec(entry.import?.default)?.[1] ?? [],
+  ),
+  ...adapters.map((name) => `compat.${name}`),
+];
+
+/** As with the originals, `require` gives an adapter's default export itself. */
+const EXPORT_DEFAULT = `module.exports = Object.defineProperty(exports.default, 'default', { value: exports.default });`;
 
 async function bundle(names, format, extension) {
   const build = await rolldown({
-    input: Object.fromEntries(names.map((name) => [name, fromRoot(`src/${name}.ts`)])),
+    input: Object.fromEntries(
+      names.map((name) => [name, fromRoot(`src/${name.replace('.', '/')}.ts`)]),
+    ),
     platform: 'node',
     external: /^[@a-z][^:\\]*$/,
     transform: { define },
@@ -29,6 +40,9 @@ async function bundle(names, format, extension) {
   await build.write({
     dir: fromRoot('dist'),
     format,
+    exports: 'named',
+    footer: ({ name, isEntry }) =>
+      format === 'cjs' && isEntry && name.startsWith('compat.') ? EXPORT_DEFAULT : '',
     entryFileNames: `[name].${extension}`,
     chunkFileNames: `shared-[name].${extension}`,
   });
@@ -44,3 +58,9 @@ const tsc = fromRoot('node_modules/typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--project', fromRoot('tsconfig.json')], { stdio: 'inherit' });
 cpSync(fromRoot('dist/types'), fromRoot('dist/types-cjs'), { recursive: true });
 writeFileSync(fromRoot('dist/types-cjs/package.json'), '{ "type": "commonjs" }\n');
+for (const name of adapters) {
+  writeFileSync(
+    fromRoot(`dist/types-cjs/compat/${name}.exports.d.ts`),
+    `import main from './${name}.js';\nexport = main;\n`,
+  );
+}

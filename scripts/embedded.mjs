@@ -7,18 +7,32 @@ import { rolldown } from 'rolldown';
 export const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 export const manifest = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8'));
 
+const read = (path) => readFileSync(fromRoot(path), 'utf8');
+
+async function bundled(path, platform, format) {
+  const bundle = await rolldown({ input: fromRoot(path), platform });
+  return (await bundle.generate({ format, minify: true })).output[0].code;
+}
+
+async function panelAssets() {
+  const credit = `/* Includes uPlot.\n${read('node_modules/uplot/LICENSE')} */\n`;
+  return {
+    'index.html': read('src/panel/ui/index.html'),
+    'panel.js': credit + (await bundled('src/panel/ui/main.ts', 'browser', 'iife')),
+    'panel.css': read('node_modules/uplot/dist/uPlot.min.css') + read('src/panel/ui/panel.css'),
+  };
+}
+
 export async function embeddedConstants() {
   const schema = protobuf.loadSync(
     ['logs', 'status'].map((name) => fromRoot(`proto/${name}.proto`)),
   );
-  const worker = await rolldown({
-    input: fromRoot('src/outputs/otlp/wire/exit-worker.ts'),
-    platform: 'node',
-  });
-  const { output } = await worker.generate({ format: 'cjs', minify: true });
   return {
     EMBEDDED_VERSION: JSON.stringify(manifest.version),
     EMBEDDED_OTLP_SCHEMA: JSON.stringify(JSON.stringify(schema.toJSON())),
-    EMBEDDED_EXIT_WORKER: JSON.stringify(output[0].code),
+    EMBEDDED_EXIT_WORKER: JSON.stringify(
+      await bundled('src/outputs/otlp/wire/exit-worker.ts', 'node', 'cjs'),
+    ),
+    EMBEDDED_PANEL_ASSETS: JSON.stringify(await panelAssets()),
   };
 }

@@ -10,11 +10,12 @@ export async function runOnce({
   shape = 'standard',
   records = 300_000,
   delivers = true,
+  script = 'contender.mjs',
   ...more
 }) {
   const receiver = await startReceiver();
   const figures = await inTempFolder((folder) =>
-    measure(new URL('contender.mjs', import.meta.url), {
+    measure(new URL(script, import.meta.url), {
       stack,
       shape,
       records,

@@ -1,5 +1,6 @@
 // Each way to log, behind pino's interface: `log.child(bindings).info(fields, message)`.
 // `tuned` gives a peer its fastest settings, with a queue that drops nothing.
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
@@ -43,12 +44,36 @@ function sdkProvider({ endpoint, tuned }) {
 function throughLogsApi(logger, bindings) {
   return {
     child: (more) => throughLogsApi(logger, bindings ? { ...bindings, ...more } : more),
-    info(fields, body) {
+    info(first, message) {
+      const fields = message === undefined ? {} : first;
+      const body = message ?? first;
       const { err } = fields;
       const attributes = Object.assign(err ? {} : fields, bindings);
       logger.emit({ severityNumber: 9, severityText: 'info', body, attributes, exception: err });
     },
   };
+}
+
+function messageFirst(logger, childMethod) {
+  return {
+    child: (bindings) => messageFirst(logger[childMethod](bindings), childMethod),
+    info: (fields, message) => logger.info(message, fields),
+  };
+}
+
+/** The same cheap stream for an adapter and its original. */
+const nowhere = () => require('node:fs').createWriteStream('/dev/null');
+
+function bunyanOn(bunyan, stream = nowhere()) {
+  return {
+    log: bunyan.createLogger({ name: 'api', stream }),
+    finish: () => once(stream.end(), 'close'),
+  };
+}
+
+function boleOn(bole, stream = nowhere()) {
+  const log = bole.output({ level: 'info', stream })('api');
+  return { log: { child: () => log }, finish: () => once(stream.end(), 'close') };
 }
 
 const OTLP = (endpoint) => ({ otlp: { endpoint } });
@@ -91,6 +116,40 @@ export const STACKS = {
       finish,
     };
   },
+
+  'LogTape + sdk-logs'(settings) {
+    const { provider, finish } = sdkProvider(settings);
+    const { configureSync, getLogger } = require('@logtape/logtape');
+    const otel = require('@logtape/otel').getOpenTelemetrySink({ loggerProvider: provider });
+    const loggers = [
+      { category: 'api', sinks: ['otel'], lowestLevel: 'info' },
+      { category: ['logtape', 'meta'], sinks: [], lowestLevel: null },
+    ];
+    configureSync({ sinks: { otel: (record) => otel(record) }, loggers });
+    return { log: messageFirst(getLogger('api'), 'with'), finish };
+  },
+
+  'winston + winston-transport + sdk-logs'(settings) {
+    const { provider, finish } = sdkProvider(settings);
+    require('@opentelemetry/api').logs.setGlobalLoggerProvider(provider);
+    const { OpenTelemetryTransportV3 } = require('@opentelemetry/winston-transport');
+    const { createLogger, format } = require('winston');
+    return {
+      log: messageFirst(
+        createLogger({
+          format: format((info) => info)(),
+          transports: [new OpenTelemetryTransportV3()],
+        }),
+        'child',
+      ),
+      finish,
+    };
+  },
+
+  'bunyan, ndjson': () => bunyanOn(require('bunyan')),
+  'logferry/compat/bunyan, ndjson': () => bunyanOn(require('logferry/compat/bunyan')),
+  'bole, ndjson': () => boleOn(require('bole').default),
+  'logferry/compat/bole, ndjson': () => boleOn(require('logferry/compat/bole')),
 
   'pino + pino-opentelemetry-transport'({ endpoint }) {
     Object.assign(process.env, {

@@ -30,3 +30,5 @@ receiver.records.forEach(({ severityNumber, body, attributes, traceId }, i) => {
   );
 });
 console.log(`${matching} of ${lines.length} lines arrived over OTLP with the same trace id.`);
+
+if (process.argv.includes('--panel')) await import('./panel.mjs');

@@ -2,8 +2,7 @@ import { parseArgs } from 'node:util';
 import { Section } from '../options/section.js';
 import type { Filter } from '../reading/filter.js';
 import { DEFAULT_MAX_LINE } from '../reading/lines.js';
-import { readDuration, readTime } from '../reading/times.js';
-import { millisOf } from '../record/time.js';
+import { readDuration, readMoment } from '../reading/times.js';
 
 export class UsageError extends Error {}
 
@@ -92,10 +91,7 @@ export class Flags {
 
   filter(): Filter {
     const time = (name: string): number | undefined =>
-      this.parsed(name, 'an ISO time, an epoch or an age such as 15m', (text) => {
-        const [exact, age] = [readTime(text), readDuration(text)];
-        return exact ? millisOf(exact) : age === undefined ? undefined : Date.now() - age;
-      });
+      this.parsed(name, 'an ISO time, an epoch or an age such as 15m', readMoment);
     const trace = this.parsed('trace', '32 hex digits', (id) =>
       /^[0-9a-f]{32}$/i.test(id) ? id.toLowerCase() : undefined,
     );
@@ -141,8 +137,8 @@ export function compile(
   code: string,
   ...parameters: string[]
 ): (...args: unknown[]) => unknown {
-  // oxlint-disable-next-line no-new-func
   const build = (body: string): ((...args: unknown[]) => unknown) =>
+    // oxlint-disable-next-line no-new-func
     new Function(...parameters, body) as never;
   try {
     try {

@@ -7,6 +7,7 @@ const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
   query: () => import('./query.js'),
   ship: () => import('./ship.js'),
   spool: () => import('./spool.js'),
+  serve: () => import('./serve.js'),
 };
 
 export async function main(argv: string[]): Promise<void> {

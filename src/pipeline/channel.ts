@@ -6,6 +6,7 @@ import type { LogRecord, Scope } from '../record/record.js';
 import { NO_TAG } from '../record/tags.js';
 import { messageOf } from '../record/text.js';
 import { activeContext, traceOf } from '../record/trace.js';
+import { withoutSecrets } from '../record/values/copy.js';
 import { Snapshot, type Serializers } from '../record/values/snapshot.js';
 import { capture, type CaptureHost } from './capture.js';
 import { hub, type Bindings, type CallDetails, type Channel, type Moment } from './hub.js';
@@ -51,6 +52,7 @@ export class PipelineChannel implements Channel {
   private readonly recordMinimum: number;
   /** From this up, every output that takes held records has them already. */
   private readonly holdBelow: number;
+  private readonly mayBeIdle: boolean;
 
   constructor(
     host: ChannelHost,
@@ -65,6 +67,7 @@ export class PipelineChannel implements Channel {
     this.report = host.report;
     this.recordMinimum = Math.min(...targets.map((target) => target.minimum));
     this.minimum = Math.min(this.recordMinimum, counter?.minimum ?? Infinity);
+    this.mayBeIdle = !counter && targets.every(({ output }) => output.isIdle);
     this.holdBelow = Math.max(
       0,
       ...targets.map((target) => (target.takesHeld ? target.minimum : 0)),
@@ -73,7 +76,8 @@ export class PipelineChannel implements Channel {
   }
 
   takes(level: number, home?: Moment): boolean {
-    if (level >= this.minimum) return true;
+    if (level >= this.minimum)
+      return !this.mayBeIdle || this.targets.some(({ output }) => !output.isIdle!());
     if (level < this.floor) return false;
     const hold = (home ? home.ambient : hub.contexts?.getStore())?.request?.hold;
     return hold !== undefined && level >= hold.level;
@@ -137,6 +141,13 @@ export class PipelineChannel implements Channel {
     } finally {
       nesting--;
     }
+  }
+
+  redact<T>(value: T): T {
+    const { rules } = this.host;
+    return rules.redaction === undefined
+      ? value
+      : (this.guarded(() => withoutSecrets(value, rules)) as T);
   }
 
   isRedacted(key: string): boolean {

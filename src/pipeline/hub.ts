@@ -16,6 +16,8 @@ export interface ScopeInfo {
   readonly attributes?: object;
   /** Prints nothing until `start` runs. */
   readonly quiet?: boolean;
+  /** Prints in a format of its own, so the ndjson outputs leave its records out. */
+  readonly ownFormat?: boolean;
   readonly uncounted?: boolean;
 }
 
@@ -110,6 +112,8 @@ export interface Channel {
   toPlain(value: unknown): PlainValue | undefined;
   toJson(value: unknown): string | undefined;
   isRedacted(key: string): boolean;
+  /** `value` itself, or a copy if part of it is to be hidden. */
+  redact<T>(value: T): T;
   report: Report;
 }
 

@@ -1,6 +1,7 @@
 // Knows a record by its keys, and gives it bunyan's shape.
 import { levelOfSeverity, nameOfLevel } from '../record/levels.js';
 import { stringify } from '../record/json.js';
+import { FREE_TAGS_KEY } from '../record/tags.js';
 import { millisOf } from '../record/time.js';
 import { isTopic, severityOfTopic, TOPIC_KEY } from '../record/topics.js';
 import { isBag, type Bag } from '../record/values/special-objects.js';
@@ -25,6 +26,8 @@ export function recognise(source: Bag): Entry | undefined {
   ) {
     return { line: source as Line, source };
   }
+  if (typeof source.argsString === 'string' && isBag(source.context))
+    return fromScribe(source, source.context);
   if (typeof source.ns === 'string' && typeof source.topic === 'string' && 'ts' in source)
     return fromStudio(source);
   if (
@@ -116,6 +119,23 @@ function fromStudio(source: Bag): Entry | undefined {
     source,
   );
   return entry && { ...entry, severityNumber, severityText: nameOfLevel(level) };
+}
+
+function fromScribe(source: Bag, { tags, time, location }: Bag): Entry | undefined {
+  const names = [tags ?? []].flat().map((tag) => (isBag(tag) ? tag.msg : tag));
+  const src = isBag(location) ? { file: location.filename, line: location.line } : undefined;
+  const level = readLevel(source.type) === undefined ? 'info' : source.type;
+  return fromAny(
+    {
+      name: source.type,
+      level,
+      ...(names.length > 0 && { [FREE_TAGS_KEY]: names }),
+      src,
+      msg: source.argsString,
+      time,
+    },
+    source,
+  );
 }
 
 function errorOf(given: unknown): Bag {

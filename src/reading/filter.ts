@@ -18,6 +18,8 @@ export interface Filter {
   /** A main tag, a subtag or a free tag. */
   tag?: string;
   topic?: string;
+  /** Only the completion records of requests. */
+  isRequest?: boolean;
   /** Text anywhere in the record, in any letter case. */
   search?: string;
   /** Values by dotted path. A list matches if it holds the value; of several values, any will do. */
@@ -27,6 +29,8 @@ export interface Filter {
 export function matches(line: Line, filter: Filter): boolean {
   const { level, since, until, trace, request, service, logger, tag, topic, search, where } =
     filter;
+  if (filter.isRequest && (line['url.path'] === undefined || line.duration_ms === undefined))
+    return false;
   if (level !== undefined && line.level < level) return false;
   if (since !== undefined || until !== undefined) {
     const time = Date.parse(line.time!);
@@ -97,12 +101,14 @@ export function needleOf({
   topic,
   service,
   logger,
+  isRequest,
 }: Filter): { text: string; anyCase: boolean } | undefined {
   const isPlain = (text: string | undefined): text is string =>
     text !== undefined && /^[\w .@-]+$/.test(text);
+  // W3C Trace Context and OTLP writers give trace ids in lower case.
   const exact = [trace, request].find(isPlain);
-  if (exact) return { text: exact, anyCase: exact === trace };
+  if (exact) return { text: exact, anyCase: false };
   if (isPlain(search)) return { text: search.toLowerCase(), anyCase: true };
-  const label = [tag, topic, logger, service].find(isPlain);
+  const label = [tag, topic, isRequest ? 'url.path' : undefined, logger, service].find(isPlain);
   return label === undefined ? undefined : { text: label, anyCase: false };
 }

@@ -1,5 +1,5 @@
 import { stringify } from '../record/json.js';
-import { levelOfSeverity } from '../record/levels.js';
+import { levelOfSeverity, severityOfLevel } from '../record/levels.js';
 import { flagsText, isCoreKey } from '../record/line-keys.js';
 import { toSdkRecords, type LogsRequest } from '../record/otlp-json.js';
 import type { SdkRecord } from '../record/sdk-types.js';
@@ -11,6 +11,9 @@ import { readLevel } from './levels.js';
 /** The key under which a line keeps the resource attributes that its other keys do not give. */
 export const RESOURCE_KEY = 'resource';
 
+/** And a severity between two levels. */
+export const SEVERITY_KEY = 'otel.severity_number';
+
 /** Throws if the request is malformed. */
 export function entriesOfRequest(request: LogsRequest): Entry[] {
   const exact = (value: bigint): number | bigint =>
@@ -19,6 +22,25 @@ export function entriesOfRequest(request: LogsRequest): Entry[] {
     const line = lineOf(otel);
     return { line, source: line, otel };
   });
+}
+
+/** A received record as a store keeps it: its line, with all that the line would leave out. */
+export function storedLineOf({ line, otel }: Entry): Line {
+  const {
+    'host.name': _host,
+    'process.pid': _pid,
+    'service.name': _service,
+    ...resource
+  } = otel!.resource.attributes;
+  const { severityNumber, instrumentationScope } = otel!;
+  return {
+    ...line,
+    ...(RESOURCE_KEY in line && { [`_${RESOURCE_KEY}`]: line[RESOURCE_KEY] }),
+    time: line.time ?? new Date().toISOString(),
+    [SEVERITY_KEY]: severityNumber === severityOfLevel(line.level) ? undefined : severityNumber,
+    'otel.scope.version': instrumentationScope.version || undefined,
+    [RESOURCE_KEY]: Object.keys(resource).length > 0 ? resource : undefined,
+  };
 }
 
 function lineOf(record: SdkRecord): Line {

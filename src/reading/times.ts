@@ -1,5 +1,5 @@
 import type { HrTime } from '@opentelemetry/api';
-import { toHrTime } from '../record/time.js';
+import { millisOf, toHrTime } from '../record/time.js';
 
 const ISO =
   /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,](\d+))?)?)?(?: ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))?$/i;
@@ -49,4 +49,10 @@ function fromEpoch(epoch: number | bigint): HrTime | undefined {
 export function readDuration(text: string): number | undefined {
   const [, amount, unit = 'ms'] = DURATION.exec(text.trim()) ?? [];
   return amount === undefined ? undefined : Number(amount) * UNIT_MS[unit.toLowerCase()];
+}
+
+/** A time as `readTime` takes it, or an age such as `15m`, in epoch milliseconds. */
+export function readMoment(text: string): number | undefined {
+  const [exact, age] = [readTime(text), readDuration(text)];
+  return exact ? millisOf(exact) : age === undefined ? undefined : Date.now() - age;
 }

@@ -6,7 +6,7 @@ import { isTopic, severityOfTopic, TOPIC_KEY } from '../record/topics.js';
 import { isBag, type Bag } from '../record/values/special-objects.js';
 import type { Entry } from './entry.js';
 import { severityOfNumber } from './levels.js';
-import { RESOURCE_KEY } from './otlp.js';
+import { RESOURCE_KEY, SEVERITY_KEY } from './otlp.js';
 import { readTime } from './times.js';
 
 const MAX_CACHED = 1024;
@@ -36,6 +36,7 @@ export class OtelConverter {
       time,
       v: _v,
       'otel.event.name': eventName,
+      [SEVERITY_KEY]: exactSeverity,
       ...attributes
     } = entry.line;
     const {
@@ -71,7 +72,11 @@ export class OtelConverter {
       isTopic(topic) && levelOfSeverity(severityOfTopic(topic)) === level
         ? severityOfTopic(topic)
         : undefined;
-    const severityNumber = entry.severityNumber ?? ofTopic ?? severityOfNumber(level);
+    const severityNumber =
+      entry.severityNumber ??
+      (exactSeverity as number | undefined) ??
+      ofTopic ??
+      severityOfNumber(level);
     const observed = toHrTime(Date.now());
     const scopeName =
       typeof name === 'string' || typeof name === 'number' ? String(name) : 'unknown';

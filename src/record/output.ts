@@ -4,6 +4,8 @@ import type { LogRecord } from './record.js';
 /** Where the pipeline sends records. */
 export interface Output extends Lifecycle {
   write(record: LogRecord): void;
+  /** True while it has nowhere to send records, so that none need be made. */
+  isIdle?(): boolean;
 }
 
 /** Deadlines are on the platform's monotonic clock. */

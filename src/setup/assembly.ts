@@ -49,6 +49,7 @@ export class Assembly {
     const routes: Route[] = this.#lines.map((output, i) => ({
       output,
       levels: settings.ndjson[i].levels,
+      serves: ({ ownFormat }) => !ownFormat,
     }));
     if (otlp) {
       const transport = createTransport(otlp.destination, report);

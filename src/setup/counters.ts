@@ -1,8 +1,9 @@
 // What the user sees of the counter output: its queries and its alerts.
+import type { AlertRule } from '../outputs/counters/alert.js';
 import type { CounterOutput } from '../outputs/counters/counter-output.js';
 import type { History } from '../outputs/counters/history.js';
 import { toCounts } from '../outputs/counters/tally.js';
-import type { Breach, Counters, TimeRange } from '../outputs/counters/types.js';
+import type { Breach, Counters, Threshold, TimeRange } from '../outputs/counters/types.js';
 import { sendAllPending } from '../pipeline/pending.js';
 import type { PipelineCore } from '../pipeline/pipeline.js';
 import { WARN } from '../record/levels.js';
@@ -21,7 +22,10 @@ export function countersOf(output: CounterOutput | undefined): Counters {
     output.settle();
     return output.history;
   };
+  const names = output?.config.intervals.map(({ name }) => name) ?? [];
   return {
+    intervals: names,
+    alerts: thresholdsOf(output?.config.alerts ?? []),
     snapshot() {
       sendAllPending();
       return toCounts(output?.tally.series ?? []);
@@ -29,13 +33,21 @@ export function countersOf(output: CounterOutput | undefined): Counters {
     async query(given = {}) {
       const history = settledHistory();
       const query = new Section('query', given, ['interval', ...RANGE_KEYS]);
-      const names = output!.config.intervals.map(({ name }) => name);
       return history.rows(query.choice('interval', names) ?? names[0], readRange(query));
     },
     async breaches(given = {}) {
       return settledHistory().breaches(readRange(new Section('breaches', given, RANGE_KEYS)));
     },
   };
+}
+
+export function thresholdsOf(rules: readonly AlertRule[]): Threshold[] {
+  return rules.map(({ key, interval, max, min }) => ({
+    alert: key,
+    interval: interval.name,
+    ...(max < Infinity && { max }),
+    ...(min > 0 && { min }),
+  }));
 }
 
 function readRange(range: Section): TimeRange {

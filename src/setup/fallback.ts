@@ -44,15 +44,21 @@ export function flushFallback(): void {
 function createFallback(): Intake {
   const reporter = new Reporter(defaultHandler());
   const levels = new LevelRules(new Environment(reporter.report).level('LOG_LEVEL'));
-  const route = (output: Output, quiet: boolean): Route => ({
+  const route = (output: Output, serves: Route['serves']): Route => ({
     output,
     levels: new LevelRules(undefined),
-    serves: (logger) => Boolean(logger.quiet) === quiet,
+    serves,
   });
   const routes = [
-    route(createLineOutput({}, reporter.report), false),
-    route(new GlobalProviderOutput(foreignProvider, true), false),
-    route(new GlobalProviderOutput(foreignProvider, false), true),
+    route(createLineOutput({}, reporter.report), ({ quiet }) => !quiet),
+    route(
+      new GlobalProviderOutput(foreignProvider, true),
+      ({ quiet, ownFormat }) => !quiet || ownFormat === true,
+    ),
+    route(
+      new GlobalProviderOutput(foreignProvider, false),
+      ({ quiet, ownFormat }) => quiet === true && !ownFormat,
+    ),
   ];
   const build = (): PipelineCore => {
     const rules = { limits: DEFAULT_LIMITS, redaction: RedactionStep.compile([...shared.redact]) };

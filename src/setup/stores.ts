@@ -64,8 +64,10 @@ export function createFileStore(given: FileStoreOptions | string): Store {
     const source = new FileSource(path, folder?.files ?? (() => rotatedFiles(path)), report);
     const removeAll = (): void => {
       source.generation++;
-      for (const file of source.files())
-        folder ? folder.remove(file) : rmSync(file, { force: true });
+      for (const file of source.files()) {
+        if (folder) folder.remove(file);
+        else rmSync(file, { force: true });
+      }
     };
     try {
       return {

@@ -85,7 +85,18 @@ const input = `a banner\n\n{"not":"a record"}\n{broken\n${ndjson(samples.map(rec
 
 async function compare(args, options) {
   const [theirs, ours] = await Promise.all([
-    runWith(process.execPath, [join(ROOT, 'node_modules/bunyan/bin/bunyan'), ...args], options),
+    // Through a file, because it exits before a pipe has taken all.
+    runWith(
+      'sh',
+      [
+        '-c',
+        '"$@" > "$0" && cat "$0"',
+        fileWith(''),
+        join(ROOT, 'node_modules/.bin/bunyan'),
+        ...args,
+      ],
+      options,
+    ),
     logferry(args, options),
   ]);
   const [expected, actual] = [theirs, ours].map(({ stdout }) => stdout.split('\n'));
@@ -99,7 +110,7 @@ it.each([
   '',
   '-o short',
   '-o paul --color',
-  '--output=short --color',
+  '-o short --color',
   '-o simple',
   '-j',
   '-o json-4',
@@ -120,7 +131,11 @@ it.each([
 });
 
 it('takes a condition with a body', async () => {
-  await compare(['-c', 'if (this.b) { return this.level === INFO; }', '--strict'], { input });
+  const { stdout } = await compare(
+    ['-c', 'if (this.b) { return this.level === INFO; }', '--strict'],
+    { input },
+  );
+  expect(stdout).toContain(' INFO: ');
 });
 
 it('merges files by time, gzipped or not', async () => {

@@ -271,7 +271,7 @@ it('watches a running process below its level, over a private socket', async () 
   expect(parseLines((await app).stdout)).toHaveLength(1);
 });
 
-it.each(['view', 'query', 'ship', 'spool'])(
+it.each(['view', 'query', 'ship', 'spool', 'serve'])(
   'explains every flag of %s in its help',
   async (name) => {
     const { command } = await import(`../../src/cli/${name}.ts`);

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { until } from '../support/pipeline.ts';
 import { launch, parseLines, ROOT, runScript } from '../support/process.ts';
 import { readmeBlock, readmeExample } from '../support/readme.ts';
 import { startReceiver } from '../support/receiver.ts';
@@ -43,6 +44,19 @@ it('logs a story for each request', async () => {
     { msg: 'looking up', id: '13' },
     { level: 50, 'http.route': '/orders/:id', err: { message: 'the order is corrupt' } },
   ]);
+});
+
+it('keeps the demo up with live traffic in the panel', async () => {
+  const demo = launch(process.execPath, ['examples/demo/demo.mjs', '--panel'], { cwd: ROOT });
+  const [url] = await until(() => /http:\S+/.exec(demo.output.stdout));
+  try {
+    await until(
+      async () => (await (await fetch(`${url}api/logs?kind=request`)).json()).records.length > 1,
+    );
+  } finally {
+    demo.child.kill();
+  }
+  expect(await demo).toMatchObject({ code: 0, stdout: expect.stringContaining('4 of 4 lines') });
 });
 
 it('runs the demo', async () => {

@@ -3,7 +3,12 @@ import { readRequestSettings, type RequestSettings } from './settings.js';
 import { Story, storyOf } from './story.js';
 import type { RequestLoggerOptions } from './types.js';
 
-export type Middleware = (req: IncomingMessage, res: ServerResponse, next?: () => unknown) => void;
+/** Returns what `next` returns. */
+export type Middleware = (
+  req: IncomingMessage,
+  res: ServerResponse,
+  next?: () => unknown,
+) => unknown;
 
 /** For Express, Connect and node:http. What `next` calls runs within the request's context. */
 export function requestLogger(options?: RequestLoggerOptions): Middleware {
@@ -12,7 +17,7 @@ export function requestLogger(options?: RequestLoggerOptions): Middleware {
     const story =
       storyOf(req) ??
       new Story(settings, req, res, { context: req, route: (path) => expressRoute(req, path) });
-    if (next) return runNoting(story, next) as void;
+    return next && runNoting(story, next);
   };
 }
 

@@ -95,6 +95,10 @@ export class Story implements RequestListener, ThreadHost {
     this.#channel().report('log_call_failed', `thread: ${problem}`);
   }
 
+  tooLate(): void {
+    this.object('a note came after its request was logged');
+  }
+
   opened(): void {
     const left = this.settings.timeout - (now() - this.#startedAt);
     this.#timeout = backgroundTimer(() => this.scope.end('timeout'), Math.max(0, left));

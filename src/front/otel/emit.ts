@@ -49,7 +49,7 @@ export function emitRecord(channel: Channel, record: OtelRecord): void {
 }
 
 /** Tag and topic records come this way when the pipeline is another SDK's processor. */
-function countLabels(channel: Channel, level: number, attributes: Bag): void {
+export function countLabels(channel: Channel, level: number, attributes: Bag): void {
   const { [TOPIC_KEY]: topic, [TAG_KEY]: tag, [FREE_TAGS_KEY]: free } = attributes;
   if (topic === undefined && tag === undefined && free === undefined) return;
   const texts = (list: unknown): string[] =>

@@ -10,6 +10,7 @@ import type { ErrorTagCall, TagCall } from './types.js';
 export interface TagRules {
   readonly level: number;
   readonly counts: boolean;
+  onCount?(main: string, subtag: string): void;
   readonly defaultTag: string;
   readonly defaultMessage: string;
   /** Between a new message and that of a wrapped error. */
@@ -60,7 +61,10 @@ export class PlainCall implements TagCall {
     this.msg = rules.defaultMessage;
     this.#record = new TagRecord(channel, level, tag, moment);
     if (counts && rules.counts) {
-      for (const subtag of tag.counted) channel.count('tag', level, tag.main, subtag, moment.time);
+      for (const subtag of tag.counted) {
+        channel.count('tag', level, tag.main, subtag, moment.time);
+        rules.onCount?.(tag.main, subtag);
+      }
     }
     if (!channel.takes(level)) return;
     prepare?.(this.#record);

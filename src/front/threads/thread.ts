@@ -15,8 +15,9 @@ export interface ThreadHost {
   copy(value: unknown): unknown;
   /** Where `method` was called from, if that is recorded. */
   locate(method: Function): unknown;
-  /** A note that breaks the schema, or comes too late. */
+  /** A note breaks the schema. */
   object(problem: string): void;
+  tooLate(): void;
   /** At the first note or message. */
   opened(): void;
 }
@@ -84,7 +85,7 @@ class OpenNote implements Note {
   }
 
   #checked(): OpenThread {
-    if (this.#thread.isSaved) this.#thread.host.object('a note came after its request was logged');
+    if (this.#thread.isSaved) this.#thread.host.tooLate();
     return this.#thread;
   }
 }
@@ -138,13 +139,13 @@ export class OpenThread implements Thread {
   }
 
   /** Undefined if the thread was never used. */
-  save(): SavedThread | undefined {
+  save(textOfNote = (note: SavedNote): string | undefined => note.msg): SavedThread | undefined {
     this.isSaved = true;
     if (!this.#notes) return undefined;
     for (const note of this.#notes) this.#fold(note);
     const notes = this.#notes.splice(0).map(({ saved }) => saved);
     return {
-      message: this.#message ?? notes.findLast(({ msg }) => msg !== undefined)?.msg,
+      message: this.#message ?? notes.map(textOfNote).findLast((text) => text !== undefined),
       error: this.error,
       groups: Object.fromEntries(this.#groups ?? []),
       notes,
@@ -154,7 +155,7 @@ export class OpenThread implements Thread {
   }
 
   #open(): OpenNote[] {
-    if (this.isSaved) this.host.object('a note came after its request was logged');
+    if (this.isSaved) this.host.tooLate();
     else if (!this.#notes) this.host.opened();
     return (this.#notes ??= []);
   }

@@ -45,7 +45,17 @@ export interface CounterQuery extends TimeRange {
   interval?: string;
 }
 
+export interface Threshold {
+  alert: string;
+  interval: string;
+  max?: number;
+  min?: number;
+}
+
 export interface Counters {
+  /** Those that `query` takes, shortest first. Empty if no history is kept. */
+  readonly intervals: readonly string[];
+  readonly alerts: readonly Threshold[];
   /** The totals since `start`. */
   snapshot(): Counts;
   /** Oldest first, the unfinished window included. A window with no counts has no row. */

@@ -30,8 +30,8 @@ export function periodOf(time: number, period: Period | undefined): number {
 }
 
 /** `path` becomes `path.1`, that becomes `path.2`, and what would pass `count` is deleted. */
-export function shiftFiles(path: string, count: number): void {
-  const nameOf = (age: number): string => (age === 0 ? path : `${path}.${age}`);
+export function shiftFiles(path: string, count: number, firstNumber = 1): void {
+  const nameOf = (age: number): string => (age === 0 ? path : `${path}.${age - 1 + firstNumber}`);
   let oldest = 0;
   while (existsSync(nameOf(oldest + 1))) oldest++;
   for (let age = oldest; age >= 0; age--) {

@@ -15,6 +15,10 @@ export class GlobalProviderOutput implements Output {
     this.#alsoPrinted = alsoPrinted;
   }
 
+  isIdle(): boolean {
+    return this.#find() === undefined;
+  }
+
   write(record: LogRecord): void {
     const provider = this.#find();
     if (!provider) return;

@@ -1,6 +1,9 @@
+import { toPlain } from '../fields.js';
 import { toJson } from '../json.js';
 import { DEFAULT_LIMITS } from './limits.js';
-import { Snapshot } from './snapshot.js';
+import { REDACTED } from './redaction.js';
+import { Snapshot, type ValueRules } from './snapshot.js';
+import { isPlainObject, read } from './special-objects.js';
 
 const RULES = { limits: { ...DEFAULT_LIMITS, depth: 64 }, redaction: undefined };
 
@@ -8,4 +11,23 @@ const RULES = { limits: { ...DEFAULT_LIMITS, depth: 64 }, redaction: undefined }
 export function jsonOf(value: unknown): string | undefined {
   const copy = new Snapshot(RULES).value(value);
   return copy === undefined ? undefined : toJson(copy);
+}
+
+/** Copies only the fields that hold a secret, so the others keep their identity and their class. */
+export function withoutSecrets(value: unknown, { limits, redaction }: ValueRules): unknown {
+  if (redaction === undefined || typeof value !== 'object' || value === null) return value;
+  const copied = (item: unknown, step: typeof redaction): unknown => {
+    const snapshot = new Snapshot({ limits, redaction: step });
+    const copy = typeof item === 'object' ? snapshot.value(item) : undefined;
+    // What was cut off was not searched.
+    return copy !== undefined && (snapshot.hasRedacted || snapshot.truncated)
+      ? toPlain(copy)
+      : item;
+  };
+  if (!isPlainObject(value) || 'toJSON' in value) return copied(value, redaction);
+  const entries = Object.keys(value).map((key) => {
+    const [item, step] = [read(value, key), redaction.enter(key)];
+    return [key, step ? copied(item, step) : item === undefined ? item : REDACTED];
+  });
+  return Object.fromEntries(entries);
 }

@@ -49,6 +49,7 @@ export class Snapshot {
   size = 0;
   truncated = false;
   droppedCount = 0;
+  hasRedacted = false;
   private readonly rules: ValueRules;
   private stopAt = 0;
   private top: object | undefined = undefined;
@@ -116,7 +117,7 @@ export class Snapshot {
   }
 
   private take(value: unknown, step: Step, depth: number): Value | undefined {
-    if (step === null) return value === undefined ? undefined : this.text(REDACTED);
+    if (step === null) return value === undefined ? undefined : this.secret();
     if (typeof value === 'string') return this.text(value);
     if (typeof value === 'number' || typeof value === 'boolean' || value === null) {
       this.size += VALUE_BOUND;
@@ -128,6 +129,11 @@ export class Snapshot {
   private text(text: string): string {
     this.size += VALUE_BOUND + text.length * UNIT_BOUND;
     return text;
+  }
+
+  private secret(): string {
+    this.hasRedacted = true;
+    return this.text(REDACTED);
   }
 
   private rare(value: unknown): Value | undefined {

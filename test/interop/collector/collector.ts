@@ -8,7 +8,7 @@ import { runServer } from '../servers.ts';
 
 const BINARY = process.env.OTELCOL || join(ROOT, '.cache/collector/otelcol');
 
-function configFor(folder, run, [http, grpc, https, grpcs, metrics]) {
+function configFor(folder, run, [http, grpc, https, grpcs, metrics], forwardTo) {
   const tls = {
     cert_file: join(folder, 'cert'),
     key_file: join(folder, 'key'),
@@ -30,11 +30,12 @@ function configFor(folder, run, [http, grpc, https, grpcs, metrics]) {
       'file/logs': file('logs'),
       'file/traces': file('traces'),
       prometheus: at(metrics),
+      ...(forwardTo && { otlp_http: { endpoint: forwardTo } }),
     },
     service: {
       telemetry: { metrics: { level: 'none' } },
       pipelines: {
-        logs: { receivers, exporters: ['file/logs'] },
+        logs: { receivers, exporters: [forwardTo ? 'otlp_http' : 'file/logs'] },
         traces: { receivers, exporters: ['file/traces'] },
         metrics: { receivers, exporters: ['prometheus'] },
       },
@@ -43,7 +44,7 @@ function configFor(folder, run, [http, grpc, https, grpcs, metrics]) {
 }
 
 /** The real Collector on loopback, until the test ends. Its TLS ports want a client certificate. */
-export async function startCollector() {
+export async function startCollector({ forwardTo } = {}) {
   const folder = tempFolder();
   for (const [name, pem] of Object.entries({ ...server, ca }))
     writeFileSync(join(folder, name), pem);
@@ -53,7 +54,7 @@ export async function startCollector() {
 
   async function run() {
     const config = join(folder, 'config.yaml');
-    writeFileSync(config, JSON.stringify(configFor(folder, runs++, ports)));
+    writeFileSync(config, JSON.stringify(configFor(folder, runs++, ports, forwardTo)));
     kill = await runServer(BINARY, ['--config', config], 'Everything is ready');
   }
 

@@ -17,6 +17,28 @@ export function decode<T>(name: string, bytes: Uint8Array): T {
   return type.toObject(type.decode(bytes), { longs: String, bytes: String, json: true }) as T;
 }
 
+export function encode(name: string, message: object): Uint8Array {
+  return typeOf(name).encode(message).finish();
+}
+
+/** The messages in a request, without making them. Throws if they are nested past `maxDepth`. */
+export function countMessages(bytes: Uint8Array, maxDepth: number): number {
+  const reader = load.protobuf().Reader.create(bytes);
+  const count = (type: Type, end: number, depth: number): number => {
+    if (depth > maxDepth) throw new RangeError(`the messages are nested over ${maxDepth} deep`);
+    let total = 1;
+    while (reader.pos < end) {
+      const tag = reader.uint32();
+      const inner = type.fieldsById[tag >>> 3]?.resolve().resolvedType;
+      if (inner && 'fields' in inner && (tag & 7) === 2)
+        total += count(inner, reader.uint32() + reader.pos, depth + 1);
+      else reader.skipType(tag & 7);
+    }
+    return total;
+  };
+  return count(typeOf(REQUEST), bytes.length, 1);
+}
+
 /** A batch as OTLP's JSON. */
 export function decodeRequest(bytes: Uint8Array): LogsRequest {
   const request = decode<LogsRequest>(REQUEST, bytes);

@@ -1,0 +1,124 @@
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { countLabels } from '../front/otel/emit.js';
+import { BACKEND, type LineStore } from '../outputs/stores/store.js';
+import { isLoopback } from '../panel/access.js';
+import { readPanelOptions } from '../panel/create.js';
+import { Ingest } from '../panel/ingest.js';
+import { listen } from '../panel/listen.js';
+import { currentIntake } from '../pipeline/hub.js';
+import type { Entry } from '../reading/entry.js';
+import type { AlertOptions } from '../setup/options.js';
+import { start } from '../setup/start.js';
+import { createFileStore } from '../setup/stores.js';
+import { UsageError, type Command, type Flags } from './flags.js';
+import { DATABASE_FLAGS, DATABASE_HELP, databaseOf } from './inputs.js';
+import { terminal } from './terminal.js';
+
+const DEFAULT_DIR = 'logferry-data';
+
+const help = `Usage: logferry serve [OPTIONS] [FILE ...]
+
+Serves a web panel for logs, requests and counters. With --dir, or with nothing else to show, it
+also receives OTLP/HTTP logs on the same port, at /v1/logs, and stores them before it answers.
+
+  --dir FOLDER         where received logs are kept (${DEFAULT_DIR})
+  --max-size SIZE      the oldest go past this (1g)
+  --days N             and after this many days (30)
+  --max KEY=N, --min KEY=N
+                       alert on what is received, in 5 s: error=10, warn@db#slow=0; repeatable
+  --port N             4318; 0 picks a free one
+  --host ADDRESS       127.0.0.1. Any address but loopback needs a token
+  --token TEXT         asked of readers and senders as a Bearer token (or LOGFERRY_TOKEN)
+  --allow-host NAME    a further Host header to answer to, as behind a local proxy; repeatable
+  --stylesheet FILE    CSS to add
+
+It can also show existing logs: each FILE or folder, and
+  --counters FILE      a counter file
+${DATABASE_HELP}
+`;
+
+export const command: Command = {
+  help,
+  flags: [
+    ...DATABASE_FLAGS,
+    'dir=',
+    'max-size=',
+    'days=',
+    'max=',
+    'min=',
+    'port=',
+    'host=',
+    'token=',
+    'allow-host=',
+    'stylesheet=',
+    'counters=',
+  ],
+
+  async run(flags) {
+    const whole = (name: string, most: number): number | undefined =>
+      flags.parsed(name, `a whole number up to ${most}`, (text) =>
+        /^\d+$/.test(text) && Number(text) <= most ? Number(text) : undefined,
+      );
+    const [port = 4318, host = '127.0.0.1', token] = [
+      whole('port', 65_535),
+      flags.text('host'),
+      flags.text('token') || process.env.LOGFERRY_TOKEN || undefined,
+    ];
+    if (!isLoopback(host) && !token)
+      throw new UsageError(`listening on ${host} needs --token or LOGFERRY_TOKEN`);
+    const existing = [...flags.positionals, ...[databaseOf(flags) ?? []].flat()];
+    const dir =
+      flags.text('dir') ?? (existing.length > 0 || flags.has('counters') ? undefined : DEFAULT_DIR);
+    const store =
+      dir === undefined
+        ? undefined
+        : (createFileStore({
+            path: dir,
+            dated: { maxBytes: flags.size('max-size') ?? '1g', days: whole('days', 36_500) ?? 30 },
+          }) as LineStore);
+    const own =
+      dir === undefined
+        ? undefined
+        : { path: join(dir, 'counters.v1'), level: 'trace' as const, alerts: alertsOf(flags) };
+    const pipeline = start({ otlp: false, register: false, counters: own ?? false });
+    const parts = readPanelOptions({
+      logs: store ? [store, ...existing] : existing,
+      counters: flags.text('counters') ?? pipeline.counters,
+      token,
+      allowedHosts: flags.all('allow-host'),
+      stylesheet: flags.text('stylesheet'),
+    });
+    const server = await listen(
+      { ...parts, ingest: store && new Ingest(store[BACKEND].writer, count) },
+      port,
+      host,
+    );
+    const url = `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+    terminal.endsWithReader = false;
+    await terminal.write(
+      `The panel is at ${url}/\n${dir === undefined ? '' : `OTLP logs sent to ${url}/v1/logs are kept in ${dir}\n`}`,
+    );
+    await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  },
+};
+
+function alertsOf(flags: Flags): Record<string, AlertOptions> {
+  const alerts = new Map<string, AlertOptions>();
+  for (const bound of ['max', 'min']) {
+    for (const pair of flags.all(bound)) {
+      const [, key, limit] = /^(.+)=(\d+)$/.exec(pair) ?? [];
+      if (key === undefined) throw new UsageError(`--${bound} must be such as error=10`);
+      alerts.set(key, { ...alerts.get(key), [bound]: Number(limit) });
+    }
+  }
+  return Object.fromEntries(alerts);
+}
+
+function count(entries: Entry[]): void {
+  const channel = currentIntake().open({ name: 'logferry' }, undefined);
+  for (const { line } of entries) {
+    channel.count('logger', line.level, String(line.name), '', Date.now());
+    countLabels(channel, line.level, line);
+  }
+}

@@ -1,0 +1,213 @@
+import type { IncomingMessage } from 'node:http';
+import { formatWithOptions } from 'node:util';
+import { isReadableError } from '../front/arguments.js';
+import { bunyanText } from '../outputs/text/bunyan-format.js';
+import { inColour, plain, wantsColour } from '../outputs/text/paint.js';
+import { singleton } from '../pipeline/hub.js';
+import { LevelRules } from '../pipeline/level-rules.js';
+import { host } from '../platform/runtime.js';
+import { recognise } from '../reading/dialects.js';
+import { read, type Bag } from '../record/values/special-objects.js';
+import { Bridge, redacted } from './shared/bridge.js';
+import { assign, fullStack, isoNow, requestFields, safeJson, type Sink } from './shared/records.js';
+
+const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+const CORE_KEYS = ['time', 'hostname', 'pid', 'level', 'name'];
+
+type Level = (typeof LEVELS)[number];
+
+export interface Output {
+  stream: Sink & { isTTY?: boolean };
+  /** The minimum, or with `levels` exactly those. */
+  level?: string;
+  levels?: string[];
+  /** Write objects, whatever the stream. */
+  raw?: boolean;
+  /** Readable text, or indented JSON. */
+  pretty?: boolean | 'json';
+}
+
+export interface Logger extends Record<Level, (...args: unknown[]) => void> {
+  (name: string): Logger;
+}
+
+export interface Bole {
+  (name: string): Logger;
+  output(outputs: Output | Output[]): Bole;
+  setFastTime(on?: boolean): Bole;
+  /** Reshapes each record for the outputs: change it, or return another. */
+  transform(hook: ((record: Bag) => Bag | void) | undefined): Bole;
+  /** By a logger's name, which covers its children. `*` is any text. */
+  disable(name: string): Bole;
+  enable(name: string): Bole;
+  reset(): Bole;
+  /** An instance with outputs of its own. */
+  createLogger(): Bole;
+}
+
+interface State {
+  outputs: Record<Level, Output[]>;
+  isFast: boolean;
+  hook: ((record: Bag) => Bag | void) | undefined;
+  /** 1 is off, and 0 is on. */
+  switches: LevelRules | undefined;
+}
+
+function newState(): State {
+  return {
+    outputs: { debug: [], info: [], warn: [], error: [] },
+    isFast: false,
+    hook: undefined,
+    switches: undefined,
+  };
+}
+
+function create(state: State): Bole {
+  const turn = (name: string, off: number): Bole => {
+    for (const pattern of [name, `${name}:*`])
+      (state.switches ??= new LevelRules(undefined)).set(off, pattern);
+    return bole;
+  };
+  const bole: Bole = Object.assign((name: string) => loggerOf(state, name), {
+    output(given: Output | Output[]): Bole {
+      for (const output of [given].flat()) {
+        if (!Array.isArray(output.levels) && typeof output.level !== 'string')
+          throw new TypeError('Must provide a "level" option');
+        const from = LEVELS.indexOf(output.level as Level);
+        for (const level of LEVELS.filter(
+          (one, i) => output.levels?.includes(one) ?? (from >= 0 && i >= from),
+        ))
+          state.outputs[level].push(output);
+      }
+      return bole;
+    },
+    setFastTime: (on = true): Bole => ((state.isFast = on), bole),
+    transform: (hook: State['hook']): Bole => ((state.hook = hook), bole),
+    disable: (name: string): Bole => turn(name, 1),
+    enable: (name: string): Bole => turn(name, 0),
+    reset: (): Bole => (Object.assign(state, newState()), bole),
+    createLogger: (): Bole => create(newState()),
+  });
+  return bole;
+}
+
+function loggerOf(state: State, name: string): Logger {
+  const bridge = new Bridge(String(name));
+  const methods = LEVELS.map((level) => [
+    level,
+    (...args: unknown[]): void => {
+      const outputs = state.outputs[level];
+      const ships = bridge.takes(level);
+      if ((outputs.length === 0 && !ships) || state.switches?.match(bridge.name) === 1) return;
+      const { message, fields } = parse(args);
+      if (ships) bridge.send(outputs.length > 0, level, message, fields);
+      if (outputs.length > 0)
+        write(
+          state,
+          outputs,
+          {
+            time: state.isFast ? Date.now() : isoNow(),
+            hostname: host.name,
+            pid: host.pid,
+            level,
+            name,
+          },
+          message,
+          redacted(fields),
+        );
+    },
+  ]);
+  return Object.assign(
+    (child: string) => loggerOf(state, `${name}:${child}`),
+    Object.fromEntries(methods),
+  );
+}
+
+function parse(args: unknown[]): { message: unknown; fields: Bag | undefined } {
+  while (args.length > 0 && args.at(-1) === undefined) args.pop();
+  const [first] = args;
+  if (typeof first === 'string' || first === undefined || first === null)
+    return { message: args.length === 1 ? first : messageOf(args), fields: undefined };
+  if (typeof first === 'boolean') return { message: String(first), fields: undefined };
+  if (isErrorLike(first)) {
+    const hasContext = typeof args[1] === 'object';
+    const { name, message, code } = first;
+    const err = { name, message, code, stack: fullStack(first) };
+    const own = assign({}, first);
+    if (typeof first.cause !== 'function') own.cause = first.cause;
+    return {
+      message: messageOf(args.slice(hasContext ? 2 : 1)),
+      fields: {
+        ...assign({}, hasContext ? (args[1] as Bag) : undefined),
+        err: { ...err, ...own, ...err },
+      },
+    };
+  }
+  const req = first as IncomingMessage;
+  const isRequest =
+    typeof first === 'object' &&
+    ['method', 'url', 'headers', 'socket'].every((key) => read(req, key));
+  return {
+    message: messageOf(args.slice(1)),
+    fields: isRequest
+      ? { req: requestFields(req) }
+      : typeof first === 'object'
+        ? (first as Bag)
+        : undefined,
+  };
+}
+
+function isErrorLike(value: unknown): value is Error & { code?: unknown } {
+  return (
+    isReadableError(value) ||
+    (typeof value === 'object' &&
+      typeof read(value!, 'stack') === 'string' &&
+      typeof read(value!, 'message') === 'string')
+  );
+}
+
+function messageOf(parts: unknown[]): unknown {
+  return parts.length <= 1
+    ? redacted(parts[0])
+    : formatWithOptions({ depth: null }, ...parts.map(redacted));
+}
+
+function write(
+  { hook }: State,
+  outputs: Output[],
+  head: Bag,
+  message: unknown,
+  fields: Bag | undefined,
+): void {
+  const hasMessage = Boolean(message);
+  if (hasMessage) head.message = message;
+  for (const key of fields ? Object.keys(fields) : []) {
+    const value = read(fields!, key);
+    const clashes =
+      CORE_KEYS.includes(key) || (key === 'message' && hasMessage) || key === '__proto__';
+    if (value !== undefined && typeof value !== 'function') head[clashes ? `_${key}` : key] = value;
+  }
+  const record = hook?.(head) ?? head;
+  let line: Buffer | undefined;
+  for (const { stream, raw, pretty } of outputs) {
+    if (raw || stream.writableObjectMode) {
+      const { message: last, ...rest } = record;
+      stream.write(hasMessage && last !== undefined ? { ...rest, message: last } : record);
+    } else if (pretty) {
+      const entry = pretty === true ? recognise(JSON.parse(safeJson(record))) : undefined;
+      const paint = wantsColour(stream.isTTY === true) ? inColour : plain;
+      stream.write(
+        entry
+          ? bunyanText(entry.line, { short: true, localTime: true, paint })
+          : `${safeJson(record, 2)}\n`,
+      );
+    } else {
+      stream.write((line ??= Buffer.from(`${safeJson(record)}\n`)));
+    }
+  }
+}
+
+const bole: Bole = create(singleton('bole', newState));
+
+export const { output, setFastTime, transform, disable, enable, reset, createLogger } = bole;
+export default bole;

@@ -1,0 +1,112 @@
+import type { EventEmitter } from 'node:events';
+import { promisify } from 'node:util';
+import { isReadableError } from '../front/arguments.js';
+import { toHrTime } from '../record/time.js';
+import type { Bag } from '../record/values/special-objects.js';
+import { createFileStore, createRedisStore } from '../setup/stores.js';
+import { Bridge, redacted } from './shared/bridge.js';
+import { assign } from './shared/records.js';
+import { CallbackStore, type Callback, type TailOptions } from './shared/stores.js';
+
+export interface JogStore {
+  add(record: Bag): void;
+  stream(options?: TailOptions): EventEmitter;
+  clear(done?: Callback): void;
+}
+
+export const levels = ['debug', 'info', 'warn', 'error'];
+
+export class FileStore extends CallbackStore {
+  constructor(readonly path: string) {
+    super((onError) => createFileStore({ path, onError }));
+  }
+}
+
+export class RedisStore extends CallbackStore {
+  /** `client` is from `redis`, old or new, or from `ioredis`. */
+  constructor(client?: object, key = 'jog') {
+    super((onError) =>
+      createRedisStore({
+        key,
+        onError,
+        client: client && { sendCommand: commandsOf(client as never) },
+      }),
+    );
+  }
+}
+
+function commandsOf(client: Record<string, Function>): (args: string[]) => Promise<unknown> {
+  if (client.call) return (args) => client.call(...args);
+  if (client.send_command)
+    return ([name, ...args]) => promisify(client.send_command).call(client, name, args);
+  return (args) => client.sendCommand(args);
+}
+
+const bridge = new Bridge('jog');
+
+class Jog {
+  constructor(
+    readonly store: JogStore,
+    readonly defaults: Bag = {},
+  ) {}
+
+  write(level: string, type: string, given?: object): this {
+    const fields = assign({}, given);
+    const failure = isReadableError(given)
+      ? given
+      : isReadableError(fields.error)
+        ? fields.error
+        : undefined;
+    const { timestamp, ...rest } = { ...fields, ...this.defaults };
+    const time =
+      typeof timestamp === 'number' && timestamp > 0 && timestamp < 1e13
+        ? toHrTime(timestamp)
+        : undefined;
+    bridge.send(
+      true,
+      String(level),
+      type,
+      { ...rest, ...(failure && { err: failure, error: undefined }) },
+      { time },
+    );
+    const record: Bag = { ...fields, level, type, timestamp: fields.timestamp || Date.now() };
+    if (failure) record.error = { stack: failure.stack, message: failure.message };
+    this.store.add(redacted(record));
+    return this;
+  }
+
+  debug(type: string, fields?: object): this {
+    return this.write('debug', type, fields);
+  }
+
+  info(type: string, fields?: object): this {
+    return this.write('info', type, fields);
+  }
+
+  warn(type: string, fields?: object): this {
+    return this.write('warn', type, fields);
+  }
+
+  error(type: string, fields?: object): this {
+    return this.write('error', type, fields);
+  }
+
+  ns(fields: object): Jog {
+    return new Jog(this.store, { ...this.defaults, ...fields });
+  }
+
+  stream(options: TailOptions = {}): EventEmitter {
+    return this.store.stream({ end: true, interval: 2000, ...options });
+  }
+
+  clear(done?: Callback): void {
+    this.store.clear(done);
+  }
+}
+
+function jog(store: JogStore, defaults?: Bag): Jog {
+  return new Jog(store, defaults);
+}
+
+export type { Jog };
+export default Object.assign(jog, { levels, FileStore, RedisStore });

@@ -1,0 +1,141 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { RequestScope } from '../front/http/request-scope.js';
+import type { LevelName } from '../record/levels.js';
+import type { Bag } from '../record/values/special-objects.js';
+import bunyan, { type LoggerOptions } from './bunyan.js';
+
+// oxlint-disable-next-line no-explicit-any -- Koa's context is open to any property
+type Context = { req: IncomingMessage; res: ServerResponse } & Record<string, any>;
+type Middleware = (ctx: Context, next: () => Promise<unknown>) => Promise<unknown>;
+type Hook<R> = (this: Context, fields: Bag, error?: unknown) => R;
+
+export interface RequestLoggerOptions {
+  durationField?: string;
+  ignorePath?: string[];
+  levelFn?: (this: Context, status: number, error?: unknown) => LevelName;
+  updateLogFields?: Hook<Bag | void>;
+  updateRequestLogFields?: Hook<Bag | void>;
+  updateResponseLogFields?: Hook<Bag | void>;
+  formatRequestMessage?: Hook<string>;
+  formatResponseMessage?: Hook<string>;
+}
+
+function updated(
+  ctx: Context,
+  hook: Hook<Bag | void> | undefined,
+  fields: Bag,
+  error?: unknown,
+): Bag {
+  try {
+    return hook?.call(ctx, fields, error) || fields;
+  } catch (thrown) {
+    ctx.log.error(thrown);
+    return fields;
+  }
+}
+
+function koaBunyanLogger(
+  given: LoggerOptions | { info: unknown; child: unknown } = {},
+): Middleware {
+  const logger =
+    given.info && given.child
+      ? given
+      : bunyan.createLogger({ name: 'koa', serializers: bunyan.stdSerializers, ...given });
+  return (ctx, next) => {
+    ctx.log = logger;
+    return next();
+  };
+}
+
+export function requestIdContext({
+  header = 'X-Request-Id',
+  prop = 'reqId',
+  requestProp = 'reqId',
+  field = 'req_id',
+} = {}): Middleware {
+  return (ctx, next) => {
+    const id: string = ctx.request.get(header) || crypto.randomUUID();
+    ctx[prop] = ctx.request[requestProp] = id;
+    if (!ctx.log) throw new Error('requestIdContext() must be used after the logger middleware');
+    ctx.log = ctx.log.child({ [field]: id });
+    return next();
+  };
+}
+
+export function requestLogger(options: RequestLoggerOptions = {}): Middleware {
+  const {
+    durationField = 'duration',
+    levelFn = (status) => (status >= 500 ? 'error' : status >= 400 ? 'warn' : 'info'),
+  } = options;
+  return async (ctx, next) => {
+    if (options.ignorePath?.includes(ctx.path)) return next();
+    const { req, res, method, originalUrl } = ctx as Context;
+    const startedAt = Date.now();
+    const scope = new RequestScope(req, {}, undefined);
+    let error: unknown;
+
+    const onEnd = (): void => {
+      const duration = Date.now() - startedAt;
+      const shared = updated(ctx, options.updateLogFields, {
+        req,
+        res,
+        ...(error !== undefined && { err: error }),
+        [durationField]: duration,
+      });
+      const fields = updated(ctx, options.updateResponseLogFields, shared, error);
+      const message =
+        options.formatResponseMessage?.call(ctx, fields) ??
+        `  --> ${method} ${originalUrl} ${ctx.status} ${duration}ms`;
+      ctx.log[levelFn.call(ctx, ctx.status, error)](fields, message);
+      ctx.log = null;
+    };
+
+    return scope.run(async () => {
+      const fields = updated(
+        ctx,
+        options.updateRequestLogFields,
+        updated(ctx, options.updateLogFields, { req }),
+      );
+      ctx.log.info(
+        fields,
+        options.formatRequestMessage?.call(ctx, fields) ?? `  <-- ${method} ${originalUrl}`,
+      );
+      try {
+        return await next();
+      } catch (thrown) {
+        throw (error = thrown);
+      } finally {
+        scope.watch(req, res, { onEnd: () => scope.run(onEnd) });
+      }
+    });
+  };
+}
+
+export function timeContext({
+  logLevel = 'trace',
+  updateLogFields,
+}: { logLevel?: LevelName; updateLogFields?: Hook<Bag | void> } = {}): Middleware {
+  return (ctx, next) => {
+    const started = new Map<string, number>();
+    ctx.time = (label: string): void => {
+      if (started.has(label)) ctx.log.warn('time() called for previously used label %s', label);
+      started.set(label, Date.now());
+    };
+    ctx.timeEnd = (label: string): void => {
+      const startedAt = started.get(label);
+      if (startedAt === undefined)
+        return ctx.log.warn('timeEnd() called without time() for label %s', label);
+      started.delete(label);
+      ctx.log[logLevel](updated(ctx, updateLogFields, { label, duration: Date.now() - startedAt }));
+    };
+    return next();
+  };
+}
+
+export { bunyan };
+export default Object.assign(koaBunyanLogger, {
+  bunyan,
+  requestIdContext,
+  requestLogger,
+  timeContext,
+});

@@ -1,0 +1,47 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import { HttpError } from './http.js';
+
+export interface Access {
+  readonly token?: string;
+  readonly allowedHosts?: readonly string[];
+  authorize?(req: IncomingMessage): boolean | Promise<boolean>;
+}
+
+export function isSameSecret(given: unknown, secret: string): boolean {
+  // Hashes, so that the time tells nothing of the length either.
+  const [a, b] = [typeof given === 'string' ? given : '', secret].map((text) =>
+    createHash('sha256').update(text).digest(),
+  );
+  return timingSafeEqual(a, b) && typeof given === 'string';
+}
+
+export function isLoopback(host: string | undefined): boolean {
+  return /^(?:localhost|\[?::1\]?|(?:::ffff:)?127(?:\.\d{1,3}){3})$/i.test(host ?? '');
+}
+
+/** The page and its assets hold no data, so with a token they are open: the page asks for it. */
+export async function checkAccess(
+  { token, allowedHosts = [], authorize }: Access,
+  req: IncomingMessage,
+  isAsset: boolean,
+): Promise<void> {
+  if (authorize && (await authorize(req)) !== true) throw new HttpError(403, 'not allowed');
+  if (token !== undefined) {
+    if (
+      isAsset ||
+      isSameSecret(/^Bearer +(.*)$/i.exec(req.headers.authorization ?? '')?.[1], token)
+    )
+      return;
+    throw new HttpError(401, 'this needs the header "Authorization: Bearer <token>"');
+  }
+  if (authorize) return;
+  if (!isLoopback(req.socket.remoteAddress))
+    throw new HttpError(403, 'without a token, the panel answers only this machine');
+  // Another site can point its own name at 127.0.0.1, but cannot change this header.
+  const host = String(req.headers.host ?? req.headers[':authority'])
+    .replace(/:\d+$/, '')
+    .toLowerCase();
+  if (!isLoopback(host) && !allowedHosts.includes(host))
+    throw new HttpError(403, 'the Host header is not one that the panel answers to');
+}
