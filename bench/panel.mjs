@@ -1,11 +1,12 @@
 // `logferry serve` over a million stored records, and then over ten million.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inTempFolder, median, printMachine, printTable, verdict } from './support/harness.mjs';
 import { traceOf, writeLines } from './support/lines.mjs';
+import { peakMemory } from './support/memory.mjs';
 
 const LINES_PER_FILE = 100_000;
 
@@ -46,8 +47,7 @@ async function run(dir) {
     median([await timed(...args), await timed(...args), await timed(...args)]);
   const [page, trace] = [await thrice('limit=200', 200), await thrice(`trace=${traceOf(7)}`, 5)];
   await Promise.all([timed('search=nowhere', 0), fetch(`${url}/api/summary`)]);
-  const memory =
-    (/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))[1] * 1024) / 1e6;
+  const memory = peakMemory(server.pid) / 1e6;
   server.kill();
   await once(server, 'close');
   return { page, trace, memory };

@@ -12,7 +12,7 @@ const COMMANDS = {
   bunyan: 'node_modules/bunyan/bin/bunyan',
   'pino-pretty': 'node_modules/pino-pretty/bin.js',
 };
-const TELL_MEMORY = `data:text/javascript,import { writeFileSync as write } from 'node:fs'; process.on('exit', () => write(process.env.PEAK, String(process.resourceUsage().maxRSS)));`;
+const TELL_MEMORY = `data:text/javascript,import { writeFileSync as write } from 'node:fs'; import { peakMemory } from '${new URL('support/memory.mjs', import.meta.url)}'; process.on('exit', () => write(process.env.PEAK, String(peakMemory())));`;
 
 function run(name, path) {
   const [input, startedAt] = [openSync(path), performance.now()];
@@ -25,7 +25,7 @@ function run(name, path) {
   if (status !== 0) throw new Error(`${name} ended with code ${status}`);
   return {
     seconds: (performance.now() - startedAt) / 1000,
-    memory: readFileSync(`${path}.peak`, 'utf8') / 1024,
+    memory: readFileSync(`${path}.peak`, 'utf8') / 2 ** 20,
   };
 }
 

@@ -20,8 +20,8 @@ const entries = [
 /** As with the originals, `require` gives an adapter's default export itself. */
 const EXPORT_DEFAULT = `module.exports = Object.defineProperty(exports.default, 'default', { value: exports.default });`;
 
-async function bundle(names, format, extension) {
-  const build = await rolldown({
+function graphOf(names) {
+  return rolldown({
     input: Object.fromEntries(
       names.map((name) => [name, fromRoot(`src/${name.replace('.', '/')}.ts`)]),
     ),
@@ -37,12 +37,23 @@ async function bundle(names, format, extension) {
     ],
     makeAbsoluteExternalsRelative: false,
   });
-  await build.write({
+}
+
+// All that `logferry` itself needs is one file, which loads faster and keeps the hot path together.
+const core = new Set((await (await graphOf(['index'])).generate()).output[0].moduleIds);
+core.delete(fromRoot('src/index.ts'));
+
+async function bundle(names, format, extension) {
+  await (
+    await graphOf(names)
+  ).write({
     dir: fromRoot('dist'),
     format,
     exports: 'named',
     footer: ({ name, isEntry }) =>
       format === 'cjs' && isEntry && name.startsWith('compat.') ? EXPORT_DEFAULT : '',
+    codeSplitting: { groups: [{ name: 'core', test: (id) => core.has(id) }] },
+    comments: false,
     entryFileNames: `[name].${extension}`,
     chunkFileNames: `shared-[name].${extension}`,
   });

@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { start } from 'logferry';
 import { createTagLogger } from 'logferry/tags';
+import { peakMemory } from '../support/memory.mjs';
 
 setFlagsFromString('--expose-gc');
 const collect = runInNewContext('gc');
@@ -20,6 +21,4 @@ const { info } = createTagLogger();
 const before = inUse();
 for (let id = 0; id < 1_000_000; id++) info(`order${id}@paid`);
 const series = Object.keys(pipeline.counters.snapshot().tags.info ?? {}).length;
-console.log(
-  JSON.stringify({ series, kept: inUse() - before, peak: process.resourceUsage().maxRSS * 1024 }),
-);
+console.log(JSON.stringify({ series, kept: inUse() - before, peak: peakMemory() }));

@@ -4,6 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { STACKS } from '../support/stacks.mjs';
 import { SHAPES } from './shapes.mjs';
+import { peakMemory } from '../support/memory.mjs';
 
 const require = createRequire(import.meta.url);
 const { context, trace } = require('@opentelemetry/api');
@@ -39,7 +40,7 @@ const { user, system } = process.cpuUsage(before);
 delay.disable();
 const figures = {
   cpu: (user + system) / records,
-  memory: process.resourceUsage().maxRSS / 1024,
+  memory: peakMemory() / 2 ** 20,
   delay: delay.percentile(99) / 1e6,
 };
 console.log(JSON.stringify(figures));

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { STACKS } from '../support/stacks.mjs';
+import { peakMemory } from '../support/memory.mjs';
 
 const require = createRequire(import.meta.url);
 const settings = JSON.parse(process.argv[2]);
@@ -33,8 +34,6 @@ const server = app.listen(0, '127.0.0.1', () => console.log(server.address().por
 for await (const line of createInterface(process.stdin)) {
   if (line === 'finish') await finish();
   const { user, system } = process.cpuUsage();
-  console.log(
-    JSON.stringify({ cpu: user + system, memory: process.resourceUsage().maxRSS / 1024 }),
-  );
+  console.log(JSON.stringify({ cpu: user + system, memory: peakMemory() / 2 ** 20 }));
 }
 server.close().closeAllConnections();

@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http';
 import { formatWithOptions } from 'node:util';
-import { isReadableError } from '../front/arguments.js';
 import { bunyanText } from '../outputs/text/bunyan-format.js';
 import { inColour, plain, wantsColour } from '../outputs/text/paint.js';
 import { singleton } from '../pipeline/hub.js';
@@ -12,7 +11,6 @@ import { Bridge, redacted } from './shared/bridge.js';
 import { assign, fullStack, isoNow, requestFields, safeJson, type Sink } from './shared/records.js';
 
 const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
-const CORE_KEYS = ['time', 'hostname', 'pid', 'level', 'name'];
 
 type Level = (typeof LEVELS)[number];
 
@@ -146,6 +144,7 @@ function parse(args: unknown[]): { message: unknown; fields: Bag | undefined } {
   const req = first as IncomingMessage;
   const isRequest =
     typeof first === 'object' &&
+    'socket' in first &&
     ['method', 'url', 'headers', 'socket'].every((key) => read(req, key));
   return {
     message: messageOf(args.slice(1)),
@@ -158,12 +157,17 @@ function parse(args: unknown[]): { message: unknown; fields: Bag | undefined } {
 }
 
 function isErrorLike(value: unknown): value is Error & { code?: unknown } {
+  if (typeof value !== 'object' || value === null) return false;
   return (
-    isReadableError(value) ||
-    (typeof value === 'object' &&
-      typeof read(value!, 'stack') === 'string' &&
-      typeof read(value!, 'message') === 'string')
+    value instanceof Error ||
+    ('stack' in value &&
+      typeof read(value, 'stack') === 'string' &&
+      typeof read(value, 'message') === 'string')
   );
+}
+
+function isCoreKey(key: string): boolean {
+  return key === 'time' || key === 'hostname' || key === 'pid' || key === 'level' || key === 'name';
 }
 
 function messageOf(parts: unknown[]): unknown {
@@ -183,8 +187,7 @@ function write(
   if (hasMessage) head.message = message;
   for (const key of fields ? Object.keys(fields) : []) {
     const value = read(fields!, key);
-    const clashes =
-      CORE_KEYS.includes(key) || (key === 'message' && hasMessage) || key === '__proto__';
+    const clashes = isCoreKey(key) || (key === 'message' && hasMessage) || key === '__proto__';
     if (value !== undefined && typeof value !== 'function') head[clashes ? `_${key}` : key] = value;
   }
   const record = hook?.(head) ?? head;

@@ -69,7 +69,13 @@ class Jog {
       { ...rest, ...(failure && { err: failure, error: undefined }) },
       { time },
     );
-    const record: Bag = { ...fields, level, type, timestamp: fields.timestamp || Date.now() };
+    const record: Bag = {
+      ...fields,
+      level,
+      type,
+      timestamp: fields.timestamp || Date.now(),
+      ...this.defaults,
+    };
     if (failure) record.error = { stack: failure.stack, message: failure.message };
     this.store.add(redacted(record));
     return this;

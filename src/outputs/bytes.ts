@@ -1,3 +1,5 @@
+import type { Packed } from '../record/shape.js';
+
 /** Up to this length, copying characters in JavaScript beats a call into the runtime. */
 export const SHORT_TEXT = 40;
 
@@ -17,4 +19,30 @@ export function put(bytes: Buffer, at: number, source: Uint8Array): number {
 export function checkEnd(bytes: Buffer, end: number): number {
   if (end >= bytes.length) throw new RangeError('a record outgrew its size bound');
   return end;
+}
+
+export function pack(bytes: Uint8Array): Packed {
+  const words = new Int32Array(Math.ceil(bytes.length / 4));
+  for (let i = 0; i < bytes.length; i++) words[i >> 2] |= bytes[i] << ((i & 3) * 8);
+  return { words, length: bytes.length };
+}
+
+/** May write up to three bytes past the position that it returns. */
+export function putPacked(view: DataView, at: number, { words, length }: Packed): number {
+  for (let i = 0; i < words.length; i++) view.setInt32(at + i * 4, words[i], true);
+  return at + length;
+}
+
+/** An encoder stays with one buffer for many records, so it keeps the view of the last. */
+export class LastView {
+  private bytes: Uint8Array = new Uint8Array(0);
+  private view: DataView = new DataView(this.bytes.buffer);
+
+  of(bytes: Uint8Array): DataView {
+    if (bytes !== this.bytes) {
+      this.bytes = bytes;
+      this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    }
+    return this.view;
+  }
 }

@@ -1,5 +1,5 @@
 // Turns a call into the record. This runs for every record.
-import { asError, ERROR_KEY } from '../record/attributes.js';
+import { asError, ERROR_KEY } from '../record/errors.js';
 import { Fields } from '../record/fields.js';
 import { nameOfLevel, severityOfLevel } from '../record/levels.js';
 import {
@@ -49,7 +49,7 @@ export function capture(
       fields = fields.merge(snapshot.fields(more, serializers));
   }
   const ownError = fields.get(ERROR_KEY);
-  const error = asError(ownError === undefined ? bound.fields.get(ERROR_KEY) : ownError);
+  const error = ownError === undefined ? bound.error : asError(ownError);
   const message =
     body !== undefined || details?.optionalBody ? body : lentMessage(ownError && error);
   const taken = snapshot.value(message);

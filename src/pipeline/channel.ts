@@ -1,7 +1,7 @@
 // Decides what becomes of a call: counted, sampled, delivered or held. This runs for every record.
 import { toPlain, type PlainValue, type Value } from '../record/fields.js';
 import { toJson } from '../record/json.js';
-import type { Counting, CountKind, Output, Report } from '../record/output.js';
+import type { Cell, Counting, CountKind, Output, Report } from '../record/output.js';
 import type { LogRecord, Scope } from '../record/record.js';
 import { NO_TAG } from '../record/tags.js';
 import { messageOf } from '../record/text.js';
@@ -53,6 +53,9 @@ export class PipelineChannel implements Channel {
   /** From this up, every output that takes held records has them already. */
   private readonly holdBelow: number;
   private readonly mayBeIdle: boolean;
+  /** This logger's counter for the level that it last used. */
+  private cell: Cell | undefined = undefined;
+  private cellLevel = 0;
 
   constructor(
     host: ChannelHost,
@@ -157,7 +160,7 @@ export class PipelineChannel implements Channel {
   count(kind: CountKind, level: number, name: string, subtag: string, time: number): void {
     const { counter } = this;
     if (counter !== undefined && level >= counter.ownMinimum)
-      counter.output.add(kind, level, name, subtag, time);
+      counter.output.add(counter.output.cellOf(kind, level, name, subtag), time);
   }
 
   bind(bindings: Bindings): void {
@@ -199,10 +202,15 @@ export class PipelineChannel implements Channel {
 
   private countCall(level: number, time: number, details: CallDetails | undefined): void {
     const { output } = this.counter!;
-    output.add('logger', level, this.scope.name, '', time);
-    if (details?.topic !== undefined) output.add('topic', level, details.topic, '', time);
+    if (level !== this.cellLevel) {
+      this.cell = output.cellOf('logger', level, this.scope.name, '');
+      this.cellLevel = level;
+    }
+    output.add(this.cell!, time);
+    if (details?.topic !== undefined)
+      output.add(output.cellOf('topic', level, details.topic, ''), time);
     if (details?.tags !== undefined)
-      for (const tag of details.tags) output.add('tag', level, tag, NO_TAG, time);
+      for (const tag of details.tags) output.add(output.cellOf('tag', level, tag, NO_TAG), time);
   }
 
   private deliver(record: LogRecord, rank: number): void {

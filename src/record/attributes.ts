@@ -1,21 +1,12 @@
 // How a record's fields become OpenTelemetry attributes.
+import { ERROR_KEY } from './errors.js';
+import { NO_KEYS } from './shape.js';
 import { Fields, type Value } from './fields.js';
-import { allFields, type LogRecord } from './record.js';
-
-export const ERROR_KEY = 'err';
+import type { LogRecord } from './record.js';
 
 /** At most: `exception.type`, `.message` and `.stacktrace` beside `err`, and three `code.*`. */
 export const ERROR_ATTRIBUTES = 3;
 export const SITE_ATTRIBUTES = 3;
-
-/** Goes by shape, so that what a serializer or another logger made of an error counts too. */
-export function asError(value: Value | undefined): Fields | undefined {
-  if (!(value instanceof Fields)) return undefined;
-  const isText = (key: string): boolean => typeof value.get(key) === 'string';
-  return isText('stack') || (isText('message') && (isText('name') || isText('type')))
-    ? value
-    : undefined;
-}
 
 /** True if the attributes are just the record's fields. */
 export function hasOnlyFields(record: LogRecord): boolean {
@@ -23,8 +14,8 @@ export function hasOnlyFields(record: LogRecord): boolean {
 }
 
 export function toAttributes(record: LogRecord): Fields {
-  const attributes = allFields(record);
-  if (record.error) addException(attributes, record.error);
+  const fields = record.bound.fields.merge(record.fields);
+  const attributes = record.error ? withException(fields, record.error) : fields;
   if (record.site) {
     const { file, line, func } = record.site;
     offer(attributes, 'code.file.path', file);
@@ -35,10 +26,16 @@ export function toAttributes(record: LogRecord): Fields {
 }
 
 /** Moves type, message and stack to `exception.*`. Causes and own fields stay under `err`. */
-function addException(attributes: Fields, error: Fields): void {
+function withException(fields: Fields, error: Fields): Fields {
   const typeKey = error.has('name') ? 'name' : 'type';
-  const rest = new Fields();
-  error.keys.forEach((key, i) => {
+  const [attributes, rest] = [
+    new Fields(NO_KEYS.keys, [], NO_KEYS),
+    new Fields(NO_KEYS.keys, [], NO_KEYS),
+  ];
+  for (let i = 0; i < fields.keys.length; i++)
+    if (fields.keys[i] !== ERROR_KEY) attributes.add(fields.keys[i], fields.values[i]);
+  for (let i = 0; i < error.keys.length; i++) {
+    const key = error.keys[i];
     const value = error.values[i];
     const target =
       key === typeKey
@@ -46,16 +43,11 @@ function addException(attributes: Fields, error: Fields): void {
         : key === 'message'
           ? 'exception.message'
           : key === 'stack' && 'exception.stacktrace';
-    const moved = target && typeof value === 'string' && offer(attributes, target, value);
-    if (!moved) rest.add(key, value);
-  });
-  const index = attributes.keys.indexOf(ERROR_KEY);
-  if (rest.keys.length > 0) {
-    attributes.values[index] = rest;
-  } else {
-    attributes.keys.splice(index, 1);
-    attributes.values.splice(index, 1);
+    if (!(target && typeof value === 'string' && offer(attributes, target, value)))
+      rest.add(key, value);
   }
+  if (rest.keys.length > 0) attributes.add(ERROR_KEY, rest);
+  return attributes;
 }
 
 /** An attribute that the caller set is never overwritten. */

@@ -1,3 +1,5 @@
+import type { Shape } from './shape.js';
+
 /**
  * What is left of a logged value once the value rules have run: finite, acyclic, redacted, owned
  * by the record, and safe to read without running user code. A bigint fits in an int64.
@@ -20,26 +22,38 @@ export type PlainValue =
  * differs at every call site.
  */
 export class Fields {
-  readonly keys: string[];
+  keys: string[];
   readonly values: Value[];
+  /** If there is one, `keys` are its own, and so must be copied before any change. */
+  shape: Shape | undefined;
 
-  constructor(keys: string[] = [], values: Value[] = []) {
+  constructor(keys: string[] = [], values: Value[] = [], shape?: Shape) {
     this.keys = keys;
     this.values = values;
+    this.shape = shape;
   }
 
   get(key: string): Value | undefined {
-    const index = this.keys.indexOf(key);
-    return index < 0 ? undefined : this.values[index];
+    // A loop is inlined, where `indexOf` is a call.
+    const { keys } = this;
+    for (let i = 0; i < keys.length; i++) if (keys[i] === key) return this.values[i];
+    return undefined;
   }
 
   has(key: string): boolean {
-    return this.keys.includes(key);
+    return this.get(key) !== undefined;
   }
 
   /** For a key known to be new. */
   add(key: string, value: Value): void {
-    this.keys.push(key);
+    const { shape } = this;
+    if (shape !== undefined) {
+      this.shape = shape.plus(key);
+      this.keys = this.shape?.keys ?? [...shape.keys, key];
+      if (this.shape) this.shape.uses++;
+    } else {
+      this.keys.push(key);
+    }
     this.values.push(value);
   }
 
@@ -51,7 +65,11 @@ export class Fields {
 
   /** A copy with `later` laid over it. */
   merge(later: Fields): Fields {
-    const merged = new Fields(this.keys.slice(), this.values.slice());
+    const merged = new Fields(
+      this.shape ? this.keys : this.keys.slice(),
+      this.values.slice(),
+      this.shape,
+    );
     for (let i = 0; i < later.keys.length; i++) {
       const index = this.keys.indexOf(later.keys[i]);
       if (index < 0) merged.add(later.keys[i], later.values[i]);
@@ -60,12 +78,20 @@ export class Fields {
     return merged;
   }
 
+  /** The same, with keys of its own to change. */
+  unshared(): Fields {
+    return this.shape ? new Fields(this.keys.slice(), this.values) : this;
+  }
+
   overlaps(other: Fields): boolean {
-    const { keys } = this;
+    const { keys, shape } = this;
+    if (shape !== undefined && other.shape !== undefined && shape.disjointFrom === other.shape)
+      return false;
     for (let i = 0; i < keys.length; i++) {
       const key = keys[i];
       for (let j = 0; j < other.keys.length; j++) if (other.keys[j] === key) return true;
     }
+    if (shape !== undefined) shape.disjointFrom = other.shape;
     return false;
   }
 }

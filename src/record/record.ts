@@ -1,5 +1,7 @@
 import type { Context, HrTime } from '@opentelemetry/api';
+import { asError, ERROR_KEY } from './errors.js';
 import { Fields, type Value } from './fields.js';
+import type { Packed } from './shape.js';
 
 export interface TraceIds {
   readonly traceId: string;
@@ -18,7 +20,7 @@ export interface CallSite {
  * as long as the logger or request that owns it.
  */
 export class Shared {
-  json: Uint8Array | undefined = undefined;
+  json: Packed | undefined = undefined;
   protobuf: Uint8Array | undefined = undefined;
 }
 
@@ -48,6 +50,7 @@ export class Resource extends Shared {
 export class BoundFields extends Shared {
   /** Records made with these fields. */
   uses = 0;
+  readonly error: Fields | undefined;
 
   constructor(
     readonly fields: Fields,
@@ -57,6 +60,7 @@ export class BoundFields extends Shared {
     readonly droppedCount: number,
   ) {
     super();
+    this.error = asError(fields.get(ERROR_KEY));
   }
 
   /** A copy of the bytes costs as much as encoding them several times: more than a request logs. */
@@ -99,6 +103,7 @@ export interface LogRecord {
   size: number;
 }
 
+/** A copy that the caller may change. */
 export function allFields(record: LogRecord): Fields {
-  return record.bound.fields.merge(record.fields);
+  return record.bound.fields.merge(record.fields).unshared();
 }

@@ -154,3 +154,53 @@ it('keeps every record within the size limit, whatever it holds', async () => {
       .some(({ attributes }) => attributes['logferry.truncated']),
   ).toBe(true);
 });
+
+it('writes every number as JSON.stringify does', async () => {
+  const decimals = fc
+    .tuple(fc.maxSafeInteger(), fc.nat(15), fc.nat(9))
+    .map(([digits, cut, places]) => Math.trunc(digits / 10 ** cut) / 10 ** places);
+  const edges = [
+    0.000001,
+    0.0000001,
+    999_999_999.999999,
+    1e9 + 0.5,
+    0.1 + 0.2,
+    2 ** 31 - 1,
+    2 ** 31,
+    9,
+    10,
+    999_999_999,
+    1e9,
+  ];
+  const numbers = [
+    ...edges,
+    ...(await fc.sample(fc.oneof(decimals, fc.double({ noNaN: true, noDefaultInfinity: true })), {
+      seed: 6,
+      numRuns: 20_000,
+    })),
+  ];
+  const { text: line } = await capture((log) => log.info({ numbers }, 'm'));
+  expect(/"numbers":(\[.*\])/.exec(line)[1].split(',')).toEqual(JSON.stringify(numbers).split(','));
+});
+
+it('gives the same record once its keys are cached, and after that cache is full', async () => {
+  const calls = Array.from({ length: 12_000 }, (_, n) => ({
+    [`k${n % 3 ? n : 'é"'}`]: n,
+    nested: { [`n${n % 700}`]: true },
+    ...(n % 5 === 0 && { time: n }),
+  }));
+  const { records, lines } = await capture((log) => {
+    const child = log.child({ nested: 'replaced', bound: 1 });
+    for (const own of calls) child.info(own, 'm');
+  });
+  expect(records.map(({ attributes }) => attributes)).toEqual(
+    calls.map((own) => ({ bound: 1, ...own })),
+  );
+  expect(lines).toMatchObject(
+    calls.map(({ time, ...own }) => ({
+      bound: 1,
+      ...own,
+      ...(time !== undefined && { _time: time }),
+    })),
+  );
+});

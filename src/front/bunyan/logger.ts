@@ -46,8 +46,9 @@ class BunyanLogger implements Logger {
   #tags: readonly string[] | undefined;
   #level: number | undefined;
   // A call below the level costs two comparisons: this epoch with the hub's, and this floor.
-  #epoch = 0;
-  #floor = 0;
+  // They are not #private, so that they can be read before `this` is known to be a logger.
+  private epoch = 0;
+  private floor = 0;
   #home: Moment | undefined;
   #channel!: Channel;
 
@@ -61,10 +62,14 @@ class BunyanLogger implements Logger {
       fatal: FATAL,
     };
     for (const [name, level] of Object.entries(levels)) {
-      const method = function (this: unknown, ...args: unknown[]): boolean | undefined {
+      const method = function (
+        this: BunyanLogger | undefined,
+        ...args: unknown[]
+      ): boolean | undefined {
+        if (this?.epoch === hub.epoch && level < this.floor)
+          return args.length === 0 ? false : undefined;
         const logger = this instanceof BunyanLogger ? this : detachedLogger();
-        if (logger.#epoch !== hub.epoch) logger.#reopen();
-        const isEnabled = level >= logger.#floor && logger.#channel.takes(level, logger.#home);
+        const isEnabled = logger.#openChannel().takes(level, logger.#home);
         if (args.length === 0) return isEnabled;
         if (isEnabled) logger.#write(level, args, method);
         return undefined;
@@ -158,7 +163,7 @@ class BunyanLogger implements Logger {
   }
 
   #openChannel(): Channel {
-    if (this.#epoch !== hub.epoch) this.#reopen();
+    if (this.epoch !== hub.epoch) this.#reopen();
     return this.#channel;
   }
 
@@ -166,14 +171,14 @@ class BunyanLogger implements Logger {
     const parent = this.#parent;
     const sameAsParent =
       parent &&
-      parent.#epoch === hub.epoch &&
+      parent.epoch === hub.epoch &&
       this.#level === undefined &&
       this.#name === parent.#name;
     this.#channel = sameAsParent
       ? parent.#channel
       : currentIntake().open({ name: this.#name }, this.#nearestLevel());
-    this.#floor = this.#channel.floor;
-    this.#epoch = hub.epoch;
+    this.floor = this.#channel.floor;
+    this.epoch = hub.epoch;
   }
 
   #nearestLevel(): number | undefined {

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Channel } from '../../pipeline/hub.js';
 import { sendAllPending } from '../../pipeline/pending.js';
 import { backgroundTimer, now } from '../../platform/runtime.js';
-import { ERROR_KEY } from '../../record/attributes.js';
+import { ERROR_KEY } from '../../record/errors.js';
 import { ERROR, INFO, parseLevel, recordLevel, WARN } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
 import type { Bag } from '../../record/values/special-objects.js';

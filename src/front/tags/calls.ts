@@ -1,6 +1,6 @@
 import type { Channel, Moment, PendingCall } from '../../pipeline/hub.js';
 import { defer, thisMoment } from '../../pipeline/pending.js';
-import { ERROR_KEY } from '../../record/attributes.js';
+import { ERROR_KEY } from '../../record/errors.js';
 import { read, type Bag } from '../../record/values/special-objects.js';
 import { formatAll } from '../format.js';
 import type { Tag } from './tag.js';

@@ -1,6 +1,6 @@
 // A topic call, `([message][, data][, error])`, and the record that it gives.
 import type { Bindings, Channel } from '../../pipeline/hub.js';
-import { ERROR_KEY } from '../../record/attributes.js';
+import { ERROR_KEY } from '../../record/errors.js';
 import { levelOfSeverity } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
 import type { Topic } from '../../record/topics.js';

@@ -1,6 +1,6 @@
 import type { MeterProvider } from '@opentelemetry/api';
 import { now } from '../../platform/runtime.js';
-import type { Counting, CountKind, Lifecycle, Report } from '../../record/output.js';
+import type { Cell, Counting, CountKind, Lifecycle, Report } from '../../record/output.js';
 import type { Resource } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
 import { apiGlobals } from '../../record/trace.js';
@@ -37,6 +37,7 @@ export class CounterOutput implements Counting, Lifecycle {
   private readonly breaches: Breach[] = [];
   private unexported = false;
   private closed = false;
+  private lastTime = -1;
 
   constructor(
     readonly config: CounterConfig,
@@ -68,12 +69,20 @@ export class CounterOutput implements Counting, Lifecycle {
     });
   }
 
-  add(kind: CountKind, level: number, name: string, subtag: string, time: number): void {
-    const { timeline } = this;
-    // The timer can be late, and the clock can step. A deferred record is older than the clock.
-    if (timeline !== undefined && (time >= timeline.end || time < timeline.start)) this.catchUp();
-    this.tally.add(kind, level, name, subtag, 1);
+  cellOf(kind: CountKind, level: number, name: string, subtag: string): Cell {
+    return this.tally.seriesOf(kind, level, name, subtag);
+  }
+
+  add(cell: Cell, time: number): void {
+    if (time !== this.lastTime) this.onNewTime(time);
+    cell.count++;
     this.unexported = true;
+  }
+
+  /** The timer can be late, and the clock can step. */
+  private onNewTime(time: number): void {
+    this.lastTime = time;
+    this.catchUp();
     if (this.provider === undefined) this.attach();
   }
 
@@ -119,9 +128,9 @@ export class CounterOutput implements Counting, Lifecycle {
 
   private catchUp(): void {
     const { timeline } = this;
+    if (!timeline || this.closed) return;
     const time = Date.now();
-    if (timeline && !this.closed && (time >= timeline.end || time < timeline.start))
-      timeline.tick(time);
+    if (time >= timeline.end || time < timeline.start) timeline.tick(time);
   }
 
   private save(deadline: number): boolean {

@@ -42,10 +42,14 @@ export class Tally {
   ) {}
 
   add(kind: CountKind, level: number, name: string, subtag: string, count: number): void {
+    this.seriesOf(kind, level, name, subtag).count += count;
+  }
+
+  seriesOf(kind: CountKind, level: number, name: string, subtag: string): Series {
     const groups = this.groups[(kind === 'logger' ? -1 : kind === 'topic' ? 5 : 11) + level / 10];
     const group = groups.get(name);
     const known = group?.last.subtag === subtag ? group.last : group?.bySubtag.get(subtag);
-    (known ?? this.admit(groups, kind, level, name, subtag)).count += count;
+    return known ?? this.admit(groups, kind, level, name, subtag);
   }
 
   addAll(all: Iterable<Series>): this {

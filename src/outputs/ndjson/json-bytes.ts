@@ -2,12 +2,25 @@
 // takes a position and returns the next. The caller has made room.
 import { Fields, type Value } from '../../record/fields.js';
 import { quote, toJson } from '../../record/json.js';
-import { SHORT_TEXT } from '../bytes.js';
+import type { Packed } from '../../record/shape.js';
+import { LastView, pack, putPacked, SHORT_TEXT } from '../bytes.js';
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
+
+const MOST_WITH_DIGITS = Int32Array.from(
+  { length: 11 },
+  (_, digits) => Math.min(10 ** digits, 2 ** 31) - 1,
+);
+const [TRUE, FALSE] = ['true', 'false'].map(packText);
+
+export const lastView: LastView = new LastView();
+
+export function packText(text: string): Packed {
+  return pack(new TextEncoder().encode(text));
+}
 
 // oxlint-disable-next-line no-control-regex
 const NEEDS_ESCAPE = /[\u0000-\u001f"\\\u007f-\u009f\u2028\u2029]/;
@@ -33,7 +46,7 @@ export function writeString(bytes: Buffer, at: number, text: string): number {
 }
 
 function writeAnyString(bytes: Buffer, at: number, text: string): number {
-  if (NEEDS_ESCAPE.test(text)) return at + bytes.write(quote(text), at);
+  if (NEEDS_ESCAPE.test(text)) return writeEscaped(bytes, at, text);
   bytes[at] = QUOTE;
   // This turns a lone surrogate into U+FFFD, as `quote` does.
   const end = at + 1 + bytes.write(text, at + 1);
@@ -41,20 +54,56 @@ function writeAnyString(bytes: Buffer, at: number, text: string): number {
   return end + 1;
 }
 
-function writeNumber(bytes: Buffer, at: number, value: number): number {
-  if (value < 0 || (value | 0) !== value) return writeAscii(bytes, at, toJson(value));
+/** Stacks come this way. They are mostly ASCII, where `quote` has only DEL to add. */
+function writeEscaped(bytes: Buffer, at: number, text: string): number {
+  const json = JSON.stringify(text);
+  const written = bytes.write(json, at);
+  const isPlain = written === json.length && !json.includes('\u007f') && text.isWellFormed();
+  return at + (isPlain ? written : bytes.write(quote(text), at));
+}
+
+function writeDigits(bytes: Buffer, at: number, value: number): number {
   let end = at + 1;
-  for (let rest = value; rest >= 10; rest = (rest / 10) | 0) end++;
-  for (let i = end - 1, rest = value; i >= at; i--, rest = (rest / 10) | 0) {
-    bytes[i] = 0x30 + (rest % 10);
+  while (value > MOST_WITH_DIGITS[end - at]) end++;
+  for (let i = end - 1, rest = value; i >= at; i--) {
+    const next = (rest / 10) | 0;
+    bytes[i] = 0x30 + rest - next * 10;
+    rest = next;
   }
+  return end;
+}
+
+function writeNumber(bytes: Buffer, at: number, value: number): number {
+  return (value | 0) === value && value >= 0
+    ? writeDigits(bytes, at, value | 0)
+    : writeFraction(bytes, at, value);
+}
+
+/**
+ * Most logged fractions are prices and durations. With up to six decimals and fifteen digits in
+ * all, those digits are the shortest that give the number back, and so are what `String` gives.
+ */
+function writeFraction(bytes: Buffer, at: number, value: number): number {
+  const millionths = Math.round(value * 1e6);
+  if (!(value > 0 && value < 1e9) || millionths / 1e6 !== value)
+    return writeAscii(bytes, at, toJson(value));
+  const whole = value | 0;
+  const point = writeDigits(bytes, at, whole);
+  // The leading 1 keeps the zeros after it, and the point then takes its place.
+  let end = writeDigits(bytes, point, (millionths - whole * 1e6 + 1e6) | 0);
+  bytes[point] = 0x2e;
+  while (bytes[end - 1] === 0x30) end--;
   return end;
 }
 
 export function writeValue(bytes: Buffer, at: number, value: Value): number {
   if (typeof value === 'string') return writeString(bytes, at, value);
   if (typeof value === 'number') return writeNumber(bytes, at, value);
-  if (typeof value === 'boolean') return writeAscii(bytes, at, value ? 'true' : 'false');
+  if (typeof value === 'boolean') return putPacked(lastView.of(bytes), at, value ? TRUE : FALSE);
+  return writeOther(bytes, at, value);
+}
+
+function writeOther(bytes: Buffer, at: number, value: Value): number {
   if (value instanceof Fields) {
     return enclose(bytes, at, writeMembers(bytes, at, value), 0x7b, 0x7d);
   }
@@ -68,7 +117,22 @@ export function writeValue(bytes: Buffer, at: number, value: Value): number {
 }
 
 /** Each member starts with a comma. */
-export function writeMembers(bytes: Buffer, at: number, { keys, values }: Fields): number {
+export function writeMembers(bytes: Buffer, at: number, { keys, values, shape }: Fields): number {
+  if (shape === undefined || !shape.isWorthCaching())
+    return writeNewMembers(bytes, at, keys, values);
+  const packed = (shape.json ??= packKeys(keys));
+  const view = lastView.of(bytes);
+  let end = at;
+  for (let i = 0; i < values.length; i++)
+    end = writeValue(bytes, putPacked(view, end, packed[i]), values[i]);
+  return end;
+}
+
+function packKeys(keys: string[]): Packed[] {
+  return keys.map((key) => packText(`,${quote(key)}:`));
+}
+
+function writeNewMembers(bytes: Buffer, at: number, keys: string[], values: Value[]): number {
   let end = at;
   for (let i = 0; i < keys.length; i++) {
     bytes[end] = COMMA;

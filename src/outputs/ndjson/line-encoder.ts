@@ -4,8 +4,9 @@ import { host } from '../../platform/runtime.js';
 import { toPlainObject, type Fields, type PlainValue } from '../../record/fields.js';
 import { quote } from '../../record/json.js';
 import type { BoundFields, LogRecord, Scope, TraceIds } from '../../record/record.js';
-import { checkEnd, copyOut, put } from '../bytes.js';
-import { writeAscii, writeMembers, writeString } from './json-bytes.js';
+import type { Packed } from '../../record/shape.js';
+import { checkEnd, pack, put, putPacked } from '../bytes.js';
+import { lastView, packText, writeAscii, writeMembers, writeString } from './json-bytes.js';
 import {
   flagsText,
   hasExtras,
@@ -20,7 +21,7 @@ const FORMAT_VERSION = 0;
 /** Names, the call site and the core keys, all at their longest and escaped. */
 const FIXED_BOUND = 40 * 1024;
 
-const MSG_KEY = ',"msg":';
+const MSG_KEY = packText(',"msg":');
 const TIME_KEY = ',"time":"';
 const MILLIS_AT = TIME_KEY.length + 'YYYY-MM-DDTHH:mm:ss.'.length;
 
@@ -38,11 +39,11 @@ let tailSecond = -1;
 let tailTrace: TraceIds | undefined;
 
 export function writeLine(bytes: Buffer, at: number, record: LogRecord): number {
-  let end = put(bytes, at, (record.scope.json ??= encodeHead(record.scope)));
+  let end = putPacked(lastView.of(bytes), at, (record.scope.json ??= encodeHead(record.scope)));
   bytes[end] = 0x30 + record.level / 10;
   bytes[end + 1] = 0x30;
   end = writeFields(bytes, end + 2, record);
-  end = writeString(bytes, writeAscii(bytes, end, MSG_KEY), messageText(record));
+  end = writeString(bytes, putPacked(lastView.of(bytes), end, MSG_KEY), messageText(record));
   if (record.time !== tailTime) setTailTime(record.time);
   if (record.trace !== undefined && record.trace !== tailTrace) setTailTrace(record.trace);
   end = put(bytes, end, record.trace === undefined ? untracedTail : tracedTail);
@@ -60,19 +61,18 @@ function writeFields(bytes: Buffer, at: number, record: LogRecord): number {
 }
 
 function writeBound(bytes: Buffer, at: number, bound: BoundFields): number {
-  if (bound.json !== undefined) return put(bytes, at, bound.json);
+  if (bound.json !== undefined) return putPacked(lastView.of(bytes), at, bound.json);
   const end = writeMembers(bytes, at, bound.fields);
-  if (bound.isWorthCaching()) bound.json = copyOut(bytes, at, end);
+  if (bound.isWorthCaching()) bound.json = pack(bytes.subarray(at, end));
   return end;
 }
 
-function hasCoreKey({ keys }: Fields): boolean {
-  for (let i = 0; i < keys.length; i++) if (isCoreKey(keys[i])) return true;
-  return false;
+function hasCoreKey({ keys, shape }: Fields): boolean {
+  return shape === undefined ? keys.some(isCoreKey) : (shape.hasCoreKey ??= keys.some(isCoreKey));
 }
 
-function encodeHead(scope: Scope): Uint8Array {
-  return new TextEncoder().encode(
+function encodeHead(scope: Scope): Packed {
+  return packText(
     `{"name":${quote(scope.name)},"hostname":${quote(host.name)},"pid":${host.pid},"level":`,
   );
 }

@@ -1,6 +1,6 @@
 // Records for people. Everything logged passes through `printable`, so it cannot move the cursor,
 // set colours or start a line that looks like another record.
-import { asError } from '../../record/attributes.js';
+import { asError } from '../../record/errors.js';
 import { toPlainObject, type Fields, type Value } from '../../record/fields.js';
 import { toJson } from '../../record/json.js';
 import { nameOfLevel, type LevelName } from '../../record/levels.js';

@@ -1,4 +1,4 @@
-import { ERROR_KEY } from '../../record/attributes.js';
+import { ERROR_KEY } from '../../record/errors.js';
 import { TOPIC_KEY } from '../../record/topics.js';
 import type { Bag } from '../../record/values/special-objects.js';
 import { BASIC, type TopicEntry } from './emoji.js';

@@ -1,5 +1,6 @@
 // Brings a whole record within the limits. Only records that may be past one come here.
-import { asError, ERROR_ATTRIBUTES, ERROR_KEY, SITE_ATTRIBUTES } from '../attributes.js';
+import { ERROR_ATTRIBUTES, SITE_ATTRIBUTES } from '../attributes.js';
+import { asError, ERROR_KEY } from '../errors.js';
 import { Fields, type Value } from '../fields.js';
 import { allFields, NO_BOUND_FIELDS, type LogRecord } from '../record.js';
 import { firstCharacters } from '../text.js';

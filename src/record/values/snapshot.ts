@@ -1,8 +1,9 @@
 // The value rules. Everything that can run user code (getters, toJSON, serializers, proxies) runs
 // here, once, before any output sees the record. That is why a getter may itself log, and why the
 // encoders need no guards.
-import { ERROR_KEY } from '../attributes.js';
+import { ERROR_KEY } from '../errors.js';
 import { Fields, type Value } from '../fields.js';
+import { NO_KEYS, type Shape } from '../shape.js';
 import { isUsableKey, KEY_REPAIR_BOUND, repairKeys } from './keys.js';
 import { MORE_KEY, moreMarker, type Limits } from './limits.js';
 import { REDACTED, type RedactionStep } from './redaction.js';
@@ -66,42 +67,74 @@ export class Snapshot {
 
   /** The top-level fields that `source` gives. */
   fields(source: object, serializers: Serializers | undefined): Fields {
-    const fields = new Fields();
     this.top = source;
     try {
-      const plain = isPlainObject(source) && typeof (source as Bag).toJSON !== 'function';
-      this.addTopLevel(fields, plain ? (source as Bag) : topLevelOf(source), serializers);
+      const plain = typeof (source as Bag).toJSON !== 'function' && isPlainObject(source);
+      return this.members(
+        plain ? (source as Bag) : topLevelOf(source),
+        this.rules.redaction,
+        0,
+        serializers,
+      );
     } catch (thrown) {
+      const fields = new Fields();
       this.put(fields, 'fields', this.text(throwsMarker(thrown)));
-      this.repairKeys(fields);
+      return fields;
+    } finally {
+      this.top = undefined;
     }
-    this.top = undefined;
-    return fields;
   }
 
-  private addTopLevel(fields: Fields, source: Bag, serializers: Serializers | undefined): void {
-    const { redaction, limits } = this.rules;
-    let usableKeys = true;
+  /** The own fields of an object, whose values are at `depth`. At 0 it is the record's own. */
+  private members(
+    source: Bag,
+    step: RedactionStep | undefined,
+    depth: number,
+    serializers: Serializers | undefined,
+  ): Fields {
+    const values: Value[] = [];
+    const { attributeCount } = this.rules.limits;
+    // Keys are listed one by one only once they have left the known shapes.
+    let shape: Shape = NO_KEYS;
+    let keys: string[] | undefined;
+    let left = 0;
     // V8 serves for-in with this guard from the object's cached keys, with no look-up per field.
     for (const key in source) {
       if (!hasOwnProperty.call(source, key)) continue;
-      if (fields.keys.length >= limits.attributeCount && key !== ERROR_KEY) {
-        this.droppedCount++;
+      if (
+        depth === 0
+          ? values.length >= attributeCount && key !== ERROR_KEY
+          : this.size > this.stopAt && this.isPastAllowance(values.length)
+      ) {
+        left++;
         continue;
       }
       let raw: unknown;
       try {
         raw = source[key];
-        if (serializers !== undefined && raw !== undefined && Object.hasOwn(serializers, key)) {
+        if (serializers !== undefined && raw !== undefined && Object.hasOwn(serializers, key))
           raw = serializers[key](raw);
-        }
       } catch (thrown) {
         raw = throwsMarker(thrown);
       }
-      usableKeys &&= isUsableKey(key);
-      this.put(fields, key, this.take(raw, redaction?.enter(key), 0));
+      const value = this.take(raw, step?.enter(key), depth);
+      if (value === undefined) continue;
+      this.size += key.length * UNIT_BOUND;
+      values.push(value);
+      const next: Shape | undefined = keys === undefined ? shape.plus(key) : undefined;
+      if (next !== undefined) shape = next;
+      else (keys ??= shape.copyKeys()).push(key);
     }
-    if (!usableKeys) this.repairKeys(fields);
+    if (keys !== undefined || left > 0)
+      return this.unusualMembers(new Fields(keys ?? shape.copyKeys(), values), depth, left);
+    shape.uses++;
+    return new Fields(shape.keys, values, shape);
+  }
+
+  private unusualMembers(fields: Fields, depth: number, left: number): Fields {
+    if (depth === 0) this.droppedCount += left;
+    else if (left > 0) this.put(fields, MORE_KEY, this.more(left));
+    return left === 0 && fields.keys.every(isUsableKey) ? fields : this.repairKeys(fields);
   }
 
   private put(fields: Fields, key: string, value: Value | undefined): void {
@@ -219,34 +252,15 @@ export class Snapshot {
   private properties(source: Bag, step: RedactionStep | undefined, depth: number): Value {
     if (depth >= this.rules.limits.depth) return this.tooDeep();
     this.size += VALUE_BOUND;
-    const fields = new Fields();
-    let usableKeys = true;
-    let left = 0;
-    for (const key in source) {
-      if (!hasOwnProperty.call(source, key)) continue;
-      if (this.size > this.stopAt && this.isPastAllowance(fields)) {
-        left++;
-        continue;
-      }
-      let raw: unknown;
-      try {
-        raw = source[key];
-      } catch (thrown) {
-        raw = throwsMarker(thrown);
-      }
-      usableKeys &&= isUsableKey(key);
-      this.put(fields, key, this.take(raw, step?.enter(key), depth + 1));
-    }
-    if (left > 0) this.put(fields, MORE_KEY, this.more(left));
-    return usableKeys && left === 0 ? fields : this.repairKeys(fields);
+    return this.members(source, step, depth + 1, undefined);
   }
 
   /**
    * One huge string must not cost a small object its other fields (an error's cause, say), so the
    * outermost objects may finish their first few keys.
    */
-  private isPastAllowance(fields: Fields): boolean {
-    return this.ancestors!.length > 2 || fields.keys.length >= 16;
+  private isPastAllowance(taken: number): boolean {
+    return this.ancestors!.length > 2 || taken >= 16;
   }
 
   private entries(

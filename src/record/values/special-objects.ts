@@ -32,33 +32,75 @@ export function read(source: object, key: string | number): unknown {
 
 /** Name, message and stack, then own fields, then the cause and any aggregated errors. */
 export function describeError(error: Error): Bag {
-  const described: Bag = Object.create(null);
-  described.name = nameOf(error);
-  described.message = read(error, 'message');
-  described.stack = read(error, 'stack');
-  const own = ownFieldsOf(error);
-  for (const key of Object.keys(own)) described[key] ??= read(own, key);
-  // Usually not enumerable. The last two belong to SuppressedError.
-  for (const key of ['code', 'cause', 'errors', 'error', 'suppressed']) {
-    if (described[key] === undefined) described[key] = read(error, key);
+  const {
+    name,
+    message,
+    stack,
+    toJSON,
+    code,
+    cause,
+    errors,
+    error: inner,
+    suppressed,
+  } = partsOf(error);
+  const described: Bag = { name: name === 'Error' ? classNameOf(error) : name, message, stack };
+  // An error with `toJSON` has chosen which of its fields to show.
+  const chosen = typeof toJSON === 'function' ? attempt(error, toJSON) : undefined;
+  const own = typeof chosen === 'object' && chosen !== null ? chosen : error;
+  for (const key of Object.keys(own)) {
+    if (key === '__proto__')
+      Object.defineProperty(described, key, { value: read(own, key), enumerable: true });
+    else if (!Object.hasOwn(described, key) || described[key] === undefined)
+      described[key] = read(own, key);
   }
+  // Usually not enumerable. The last two belong to SuppressedError.
+  if (code !== undefined) described.code ??= code;
+  if (cause !== undefined) described.cause ??= cause;
+  if (errors !== undefined) described.errors ??= errors;
+  if (inner !== undefined) described.error ??= inner;
+  if (suppressed !== undefined) described.suppressed ??= suppressed;
   // verror and restify errors give their cause through a method.
   if (typeof described.cause === 'function') described.cause = attempt(error, described.cause);
   return described;
 }
 
-/** A subclass that never set `name` is better known by its class than as "Error". */
-function nameOf(error: Error): unknown {
-  const name = read(error, 'name');
-  if (name !== 'Error' || Object.hasOwn(error, 'name')) return name;
-  return read(Object(read(error, 'constructor')) as object, 'name') || name;
+const ERROR_PARTS = [
+  'name',
+  'message',
+  'stack',
+  'toJSON',
+  'code',
+  'cause',
+  'errors',
+  'error',
+  'suppressed',
+];
+
+/** By name, which is several times faster than by key, unless a getter throws. */
+function partsOf(error: Error): Bag {
+  try {
+    const {
+      name,
+      message,
+      stack,
+      toJSON,
+      code,
+      cause,
+      errors,
+      error: inner,
+      suppressed,
+    } = error as unknown as Bag;
+    return { name, message, stack, toJSON, code, cause, errors, error: inner, suppressed };
+  } catch {
+    return Object.fromEntries(ERROR_PARTS.map((key) => [key, read(error, key)]));
+  }
 }
 
-/** An error with `toJSON` has chosen which of its fields to show. */
-function ownFieldsOf(error: Error): object {
-  const toJSON = read(error, 'toJSON');
-  const chosen = typeof toJSON === 'function' ? attempt(error, toJSON) : undefined;
-  return typeof chosen === 'object' && chosen !== null ? chosen : error;
+/** A subclass that never set `name` is better known by its class than as "Error". */
+function classNameOf(error: Error): unknown {
+  if (Object.getPrototypeOf(error) === Error.prototype || Object.hasOwn(error, 'name'))
+    return 'Error';
+  return read(Object(read(error, 'constructor')) as object, 'name') || 'Error';
 }
 
 function attempt(target: object, method: Function): unknown {

@@ -1,7 +1,7 @@
 // Delivery at each way that a process ends. One set of listeners serves every pipeline.
 import { currentIntake, singleton } from '../../pipeline/hub.js';
 import { now } from '../../platform/runtime.js';
-import { ERROR_KEY } from '../../record/attributes.js';
+import { ERROR_KEY } from '../../record/errors.js';
 import { FATAL } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
 import { isError } from '../../record/values/special-objects.js';

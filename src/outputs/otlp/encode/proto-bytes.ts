@@ -4,7 +4,8 @@
 // A length comes before its content but is known only after it. One byte is set aside, which is
 // enough below 128, and longer content is moved up: cheaper than measuring everything first.
 import { Fields, type Value } from '../../../record/fields.js';
-import { put, SHORT_TEXT } from '../../bytes.js';
+import type { Packed } from '../../../record/shape.js';
+import { LastView, pack, put, putPacked, SHORT_TEXT } from '../../bytes.js';
 
 const KEY = 0x0a;
 const VALUE = 0x12;
@@ -18,8 +19,7 @@ const ARRAY = 0x2a;
 const KVLIST = 0x32;
 const BYTES = 0x3a;
 
-const double = new DataView(new ArrayBuffer(8));
-const doubleBytes = new Uint8Array(double.buffer);
+export const lastView: LastView = new LastView();
 
 /** For 0 to 2^53. */
 export function writeVarint(bytes: Buffer, at: number, value: number): number {
@@ -98,8 +98,7 @@ function writeNumber(bytes: Buffer, at: number, value: number): number {
     return value < 0 ? writeInt64(bytes, at + 1, BigInt(value)) : writeVarint(bytes, at + 1, value);
   }
   bytes[at] = DOUBLE;
-  double.setFloat64(0, value, true);
-  for (let i = 0; i < 8; i++) bytes[at + 1 + i] = doubleBytes[i];
+  lastView.of(bytes).setFloat64(at + 1, value, true);
   return at + 9;
 }
 
@@ -132,13 +131,23 @@ export function writeKeyValues(
   bytes: Buffer,
   at: number,
   tag: number,
-  { keys, values }: Fields,
+  { keys, values, shape }: Fields,
 ): number {
+  const packed = shape?.isWorthCaching() ? (shape.protobuf ??= keys.map(packKey)) : undefined;
+  const view = lastView.of(bytes);
   let end = at;
   for (let i = 0; i < keys.length; i++) {
     bytes[end] = tag;
-    const afterKey = writeString(bytes, end + 2, KEY, keys[i]);
+    const afterKey =
+      packed === undefined
+        ? writeString(bytes, end + 2, KEY, keys[i])
+        : putPacked(view, end + 2, packed[i]);
     end = closeField(bytes, end, writeValue(bytes, afterKey, VALUE, values[i]));
   }
   return end;
+}
+
+function packKey(key: string): Packed {
+  const bytes = Buffer.allocUnsafe(key.length * 3 + 8);
+  return pack(bytes.subarray(0, writeString(bytes, 0, KEY, key)));
 }

@@ -5,6 +5,7 @@ import { hasOnlyFields, toAttributes } from '../../../record/attributes.js';
 import type { BoundFields, LogRecord, TraceIds } from '../../../record/record.js';
 import { checkEnd, copyOut, put } from '../../bytes.js';
 import {
+  lastView,
   moveContent,
   writeKeyValues,
   writeString,
@@ -39,6 +40,7 @@ tail.set([FLAGS], 0);
 tail.set([TRACE_ID, 16], TRACE_ID_AT - 2);
 tail.set([SPAN_ID, 8], SPAN_ID_AT - 2);
 tail.set([OBSERVED_TIME], OBSERVED_AT - 1);
+const tailView = new DataView(tail.buffer, tail.byteOffset);
 const untracedTail = tail.subarray(OBSERVED_AT - 1);
 let tailTime = -1;
 let tailTrace: TraceIds | undefined;
@@ -52,7 +54,9 @@ export function writeRecord(bytes: Buffer, at: number, record: LogRecord): numbe
   if (trace !== undefined && trace !== tailTrace) setTailTrace(trace);
 
   bytes[start] = TIME;
-  for (let i = 0; i < 8; i++) bytes[start + 1 + i] = tail[OBSERVED_AT + i];
+  const view = lastView.of(bytes);
+  view.setInt32(start + 1, tailView.getInt32(OBSERVED_AT, true), true);
+  view.setInt32(start + 5, tailView.getInt32(OBSERVED_AT + 4, true), true);
   let end = start + 9;
   if (record.severityNumber !== 0) {
     bytes[end++] = SEVERITY_NUMBER;
