@@ -1,77 +1,104 @@
 // Builds dist/: each entry point as ESM and as CommonJS, with declarations for both.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  copyFileSync,
+  cpSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { rolldown } from 'rolldown';
 import { embeddedConstants, fromRoot, manifest } from './embedded.mjs';
+import { adapters, browserEntries, entries } from './entries.mjs';
 
-const LAZY_LOADER = 'lazy.cjs';
-
-const define = await embeddedConstants();
-const adapters = readdirSync(fromRoot('src/compat'))
-  .filter((name) => name.endsWith('.ts'))
-  .map((name) => name.slice(0, -3));
-const entries = [
-  ...Object.values(manifest.exports).flatMap(
-    (entry) => /dist\/(\w+)\.mjs$/.exec(entry.import?.default)?.[1] ?? [],
-  ),
-  ...adapters.map((name) => `compat.${name}`),
-];
+const FORMATS = { esm: 'mjs', cjs: 'cjs' };
+const LAZY_LOADERS = ['lazy.cjs', 'lazy-databases.cjs'];
+const FOR_BROWSERS = {
+  [fromRoot('src/index.ts')]: fromRoot('src/index.browser.ts'),
+  [fromRoot('src/platform/runtime.ts')]: fromRoot('src/platform/runtime.browser.ts'),
+  [fromRoot('src/setup/fallback.ts')]: fromRoot('src/setup/browser/fallback.ts'),
+};
 
 /** As with the originals, `require` gives an adapter's default export itself. */
 const EXPORT_DEFAULT = `module.exports = Object.defineProperty(exports.default, 'default', { value: exports.default });`;
 
-function graphOf(names) {
+const define = await embeddedConstants();
+
+function graphOf(names, platform) {
+  async function resolveId(id, importer) {
+    if (LAZY_LOADERS.includes(basename(id))) return { id: `./${basename(id)}`, external: true };
+    return platform === 'browser' ? FOR_BROWSERS[(await this.resolve(id, importer))?.id] : null;
+  }
   return rolldown({
+    // Flat names, so that every file finds the lazy loaders beside it.
     input: Object.fromEntries(
-      names.map((name) => [name, fromRoot(`src/${name.replace('.', '/')}.ts`)]),
+      names.map((name) => [name.replace('/', '.'), fromRoot(`src/${name}.ts`)]),
     ),
-    platform: 'node',
+    platform,
     external: /^[@a-z][^:\\]*$/,
     transform: { define },
-    plugins: [
-      {
-        name: 'keep-lazy-loader',
-        resolveId: (id) =>
-          id.endsWith(LAZY_LOADER) ? { id: `./${LAZY_LOADER}`, external: true } : null,
-      },
-    ],
+    plugins: [{ name: 'logferry', resolveId }],
     makeAbsoluteExternalsRelative: false,
   });
 }
 
-// All that `logferry` itself needs is one file, which loads faster and keeps the hot path together.
-const core = new Set((await (await graphOf(['index'])).generate()).output[0].moduleIds);
-core.delete(fromRoot('src/index.ts'));
-
-async function bundle(names, format, extension) {
-  await (
-    await graphOf(names)
-  ).write({
-    dir: fromRoot('dist'),
-    format,
-    exports: 'named',
-    footer: ({ name, isEntry }) =>
-      format === 'cjs' && isEntry && name.startsWith('compat.') ? EXPORT_DEFAULT : '',
-    codeSplitting: { groups: [{ name: 'core', test: (id) => core.has(id) }] },
-    comments: false,
+async function write(graph, folder, format, more) {
+  const extension = FORMATS[format];
+  const names = {
     entryFileNames: `[name].${extension}`,
     chunkFileNames: `shared-[name].${extension}`,
+  };
+  await graph.write({
+    dir: fromRoot(folder),
+    format,
+    exports: 'named',
+    comments: false,
+    ...names,
+    ...more,
   });
 }
 
-rmSync(fromRoot('dist'), { recursive: true, force: true });
-await bundle([...entries, 'cli'], 'esm', 'mjs');
-await bundle(entries, 'cjs', 'cjs');
-chmodSync(fromRoot(manifest.bin.logferry), 0o755);
-copyFileSync(fromRoot(`src/platform/${LAZY_LOADER}`), fromRoot(`dist/${LAZY_LOADER}`));
-
-const tsc = fromRoot('node_modules/typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '--project', fromRoot('tsconfig.json')], { stdio: 'inherit' });
-cpSync(fromRoot('dist/types'), fromRoot('dist/types-cjs'), { recursive: true });
-writeFileSync(fromRoot('dist/types-cjs/package.json'), '{ "type": "commonjs" }\n');
-for (const name of adapters) {
-  writeFileSync(
-    fromRoot(`dist/types-cjs/compat/${name}.exports.d.ts`),
-    `import main from './${name}.js';\nexport = main;\n`,
-  );
+async function buildCode() {
+  // All that `logferry` itself needs is one file, which loads faster and keeps the hot path together.
+  const core = new Set((await (await graphOf(['index'], 'node')).generate()).output[0].moduleIds);
+  core.delete(fromRoot('src/index.ts'));
+  const codeSplitting = { groups: [{ name: 'core', test: (id) => core.has(id) }] };
+  const footer = ({ name, isEntry }) =>
+    isEntry && name.startsWith('compat.') ? EXPORT_DEFAULT : '';
+  await write(await graphOf([...entries, 'cli'], 'node'), 'dist', 'esm', { codeSplitting });
+  await write(await graphOf(entries, 'node'), 'dist', 'cjs', { codeSplitting, footer });
+  for (const format of Object.keys(FORMATS))
+    await write(await graphOf(browserEntries, 'browser'), 'dist/browser', format);
+  for (const name of LAZY_LOADERS)
+    copyFileSync(fromRoot(`src/platform/${name}`), fromRoot(`dist/${name}`));
+  chmodSync(fromRoot(manifest.bin.logferry), 0o755);
 }
+
+function buildTypes() {
+  const [tsc, types] = [fromRoot('node_modules/typescript/bin/tsc'), fromRoot('dist/types')];
+  execFileSync(process.execPath, [tsc, '--project', fromRoot('tsconfig.json')], {
+    stdio: 'inherit',
+  });
+  const reached = new Set(entries.map((name) => join(types, `${name}.d.ts`)));
+  for (const path of reached) {
+    for (const [, target] of readFileSync(path, 'utf8').matchAll(/["'](\.[^"']*)\.js["']/g))
+      reached.add(join(dirname(path), `${target}.d.ts`));
+  }
+  for (const name of readdirSync(types, { recursive: true })) {
+    if (name.endsWith('.d.ts') && !reached.has(join(types, name))) rmSync(join(types, name));
+  }
+  cpSync(types, `${types}-cjs`, { recursive: true });
+  writeFileSync(`${types}-cjs/package.json`, '{ "type": "commonjs" }\n');
+  for (const name of adapters)
+    writeFileSync(
+      `${types}-cjs/compat/${name}.exports.d.ts`,
+      `import main from './${name}.js';\nexport = main;\n`,
+    );
+}
+
+rmSync(fromRoot('dist'), { recursive: true, force: true });
+await buildCode();
+buildTypes();

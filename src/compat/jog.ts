@@ -98,7 +98,8 @@ class Jog {
   }
 
   ns(fields: object): Jog {
-    return new Jog(this.store, { ...this.defaults, ...fields });
+    // The new fields win, and come first in the document.
+    return new Jog(this.store, { ...fields, ...this.defaults, ...fields });
   }
 
   stream(options: TailOptions = {}): EventEmitter {

@@ -1,8 +1,9 @@
 // Users patch and clone the enumerable properties, so each is looked up on `this` at the call.
-import { colourer, STYLE_NAMES, type Style } from '../outputs/text/paint.js';
+import { STYLE_NAMES, type Style } from '../outputs/text/paint.js';
 import { printableLines } from '../record/text.js';
 import { tagOf, type Bag } from '../record/values/special-objects.js';
 import { Bridge, redacted } from './shared/bridge.js';
+import { colourer } from './shared/colours.js';
 import { assign, isoNow, safeJson } from './shared/records.js';
 
 export type Chalk = ((text: unknown) => string) & { readonly [S in Style]: Chalk };

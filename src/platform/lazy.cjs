@@ -19,23 +19,9 @@ exports.grpcMetricExporter = () => {
   }
 };
 
-exports.redis = () => {
-  try {
-    return require('redis');
-  } catch (error) {
-    throw missing('a Redis store', 'redis', error);
-  }
-};
-
-exports.mongodb = () => {
-  try {
-    return require('mongodb');
-  } catch (error) {
-    throw missing('a MongoDB store', 'mongodb', error);
-  }
-};
-
 function missing(feature, packages, cause) {
   if (cause.code !== 'MODULE_NOT_FOUND') return cause;
   return new Error(`logferry: ${feature} needs more packages: npm install ${packages}`, { cause });
 }
+
+exports.missing = missing;

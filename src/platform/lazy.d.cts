@@ -6,5 +6,3 @@ export declare function grpcMetricExporter(): [
   typeof import('@opentelemetry/exporter-metrics-otlp-grpc'),
   typeof import('@grpc/grpc-js'),
 ];
-export declare function redis(): typeof import('redis');
-export declare function mongodb(): typeof import('mongodb');

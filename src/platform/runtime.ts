@@ -1,9 +1,9 @@
 // All that the core and the front ends need from Node.js.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { createRequire } from 'node:module';
 import { hostname } from 'node:os';
+import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
-
-export { fileURLToPath as pathOfUrl } from 'node:url';
 
 export interface AsyncStore<T> {
   getStore(): T | undefined;
@@ -52,4 +52,17 @@ export function now(): number {
 
 export function sleepSync(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+export function pathOfUrl(url: URL): string {
+  return fileURLToPath(url);
+}
+
+export function variable(name: string): string | undefined {
+  return process.env[name];
+}
+
+/** The CommonJS modules that are loaded, by path. */
+export function loadedModules(): Record<string, { exports: unknown } | undefined> {
+  return createRequire(process.execPath).cache;
 }

@@ -44,6 +44,10 @@ export class Resource extends Shared {
   ) {
     super();
   }
+
+  get service(): string {
+    return String(this.attributes.get('service.name'));
+  }
 }
 
 /** The fields that a logger or a context gives to each of its records. */

@@ -34,3 +34,31 @@ export function isTopic(value: unknown): value is Topic {
 export function severityOfTopic(topic: Topic): number {
   return SEVERITIES[topic] ?? 9;
 }
+
+/** Terminals draw two of them narrow, so those carry a space. */
+const EMOJI: Record<Topic, string> = {
+  ok: '✅',
+  warn: '⚠️ ',
+  error: '🚨',
+  issue: '🐛',
+  ignore: '🙈',
+  input: '🔺',
+  output: '🔻',
+  send: '📤',
+  receive: '📥',
+  fetch: '📡',
+  finish: '🏁',
+  launch: '🚀',
+  terminate: '⛔️',
+  spawn: '✨',
+  broadcast: '📣',
+  disk: '💾',
+  timing: '⏱ ',
+  money: '💰',
+  numbers: '🔢',
+  wtf: '👻',
+};
+
+export function emojiOf(topic: unknown): string {
+  return Object.hasOwn(EMOJI, String(topic)) ? EMOJI[topic as Topic] : '';
+}

@@ -1,16 +1,13 @@
 import { CounterOutput } from '../outputs/counters/counter-output.js';
 import type { Breach, Counters } from '../outputs/counters/types.js';
-import { CustomOutputAdapter } from '../outputs/custom.js';
 import { LiveOutput } from '../outputs/live/live-output.js';
 import { createLineOutput } from '../outputs/ndjson/create.js';
 import type { LineOutput } from '../outputs/ndjson/descriptor-output.js';
-import { Ledger } from '../outputs/otlp/ledger.js';
 import { OtlpOutput } from '../outputs/otlp/otlp-output.js';
 import { NetworkTransport } from '../outputs/otlp/transport/network.js';
 import { SdkExporterTransport } from '../outputs/otlp/transport/sdk-exporter.js';
 import { StdoutTransport } from '../outputs/otlp/transport/stdout.js';
 import type { Transport } from '../outputs/otlp/transport/transport.js';
-import { ProcessorsOutput } from '../outputs/sdk/processors.js';
 import { hub } from '../pipeline/hub.js';
 import { LevelRules } from '../pipeline/level-rules.js';
 import { sendAllPending } from '../pipeline/pending.js';
@@ -22,10 +19,12 @@ import { messageOf } from '../record/text.js';
 import { RedactionStep } from '../record/values/redaction.js';
 import type { NdjsonSettings } from './config/ndjson.js';
 import type { Destination } from './config/otlp.js';
+import { userRoutes } from './config/outputs.js';
 import { DEFAULT_EXIT_TIMEOUT_MS, type Settings } from './config/settings.js';
 import { announceBreach, countersOf } from './counters.js';
 import { isExiting, watchEndings } from './lifecycle/endings.js';
 import type { Stats } from './stats.js';
+import { statsOf } from './totals.js';
 
 /** A pipeline with its outputs open and its exit hooks set. */
 export class Assembly {
@@ -40,7 +39,7 @@ export class Assembly {
   #shutdown: Promise<boolean> | undefined;
 
   constructor(settings: Settings) {
-    const { reporter, otlp, processors, meterProvider, exitTimeout } = settings;
+    const { reporter, otlp, meterProvider, exitTimeout } = settings;
     const { report } = reporter;
     this.#lines = openLines(settings.ndjson, report);
     const counters = this.#openCounters(settings);
@@ -57,24 +56,19 @@ export class Assembly {
       this.#otlp = new OtlpOutput({ ...otlp, transport, meterProvider }, created, report);
       routes.push({ output: this.#otlp, levels: otlp.levels });
     }
-    if (processors.length > 0) {
-      routes.push({
-        output: new ProcessorsOutput(processors, report),
-        levels: new LevelRules(undefined),
-      });
-    }
-    const service = String(settings.resource.attributes.get('service.name'));
     if (settings.live) {
       const levels = new LevelRules(Infinity);
       const onWatched = (isWatched: boolean): void => {
         levels.level = isWatched ? 0 : Infinity;
         hub.epoch++;
       };
-      routes.push({ output: new LiveOutput(service, onWatched, report), levels, seesAll: true });
+      routes.push({
+        output: new LiveOutput(settings.resource.service, onWatched, report),
+        levels,
+        seesAll: true,
+      });
     }
-    for (const { output, levels } of settings.outputs) {
-      routes.push({ output: new CustomOutputAdapter(output, { report, service }), levels });
-    }
+    routes.push(...userRoutes(settings, settings.resource, report));
     const rules = { limits: settings.limits, redaction: RedactionStep.compile(settings.redact) };
     const core = (this.core = new PipelineCore({ ...settings, rules, routes, counters }));
     if (exitTimeout === undefined) return;
@@ -91,8 +85,13 @@ export class Assembly {
   }
 
   stats(): Stats {
-    sendAllPending();
-    return statsOf(this.#otlp, this.#lines, this.core);
+    const otlp = this.#otlp;
+    return statsOf(this.core, otlp?.ledger, () => ({
+      queued: otlp?.queue.count ?? 0,
+      queuedBytes: otlp?.queue.memoryBytes ?? 0,
+      spooledBytes: otlp?.spool?.bytes ?? 0,
+      linesDropped: this.#lines.reduce((sum, output) => sum + output.dropped, 0),
+    }));
   }
 
   reopen(): void {
@@ -172,26 +171,4 @@ function createTransport(destination: Destination, report: Report): Transport {
   if (destination.kind === 'network') return new NetworkTransport(destination.config);
   if (destination.kind === 'stdout') return new StdoutTransport(report);
   return new SdkExporterTransport(destination.exporter, destination.timeout);
-}
-
-function statsOf(
-  otlp: OtlpOutput | undefined,
-  lines: readonly LineOutput[],
-  core: PipelineCore,
-): Stats {
-  const { accepted, exported, dropped, droppedBy, recovered, retries } =
-    otlp?.ledger ?? new Ledger(() => {});
-  return {
-    accepted,
-    exported,
-    queued: otlp?.queue.count ?? 0,
-    dropped,
-    droppedBy: { ...droppedBy },
-    recovered,
-    retries,
-    queuedBytes: otlp?.queue.memoryBytes ?? 0,
-    spooledBytes: otlp?.spool?.bytes ?? 0,
-    linesDropped: lines.reduce((sum, output) => sum + output.dropped, 0),
-    sampledOut: { ratio: 0, trace: 0, rate: 0, ...core.sampler?.leftOut },
-  };
 }

@@ -1,22 +1,16 @@
-// The pipeline that serves until `start` runs: stdout, and the provider of any other SDK.
+// Until `start` runs, loggers print to stdout.
 import { createLineOutput } from '../outputs/ndjson/create.js';
-import { GlobalProviderOutput } from '../outputs/sdk/global-provider.js';
 import { attach, hub, singleton, type Intake } from '../pipeline/hub.js';
 import { LevelRules } from '../pipeline/level-rules.js';
-import { sendUnfinished } from '../pipeline/unfinished.js';
-import { PipelineCore, type Route } from '../pipeline/pipeline.js';
+import type { PipelineCore } from '../pipeline/pipeline.js';
 import { Reporter } from '../pipeline/reporter.js';
+import { sendUnfinished } from '../pipeline/unfinished.js';
 import { now } from '../platform/runtime.js';
-import { Fields } from '../record/fields.js';
-import type { Output } from '../record/output.js';
-import { Resource } from '../record/record.js';
-import { DEFAULT_LIMITS } from '../record/values/limits.js';
-import { RedactionStep } from '../record/values/redaction.js';
 import { Environment } from './config/environment.js';
 import { DEFAULT_EXIT_TIMEOUT_MS, defaultHandler } from './config/settings.js';
+import { fallbackCore } from './fallback-core.js';
 import { isExiting } from './lifecycle/endings.js';
 import { exitListeners } from './lifecycle/exit-listeners.js';
-import { foreignProvider } from './lifecycle/registration.js';
 
 const shared = singleton('fallback', () => ({
   redact: new Set<string>(),
@@ -44,32 +38,8 @@ export function flushFallback(): void {
 function createFallback(): Intake {
   const reporter = new Reporter(defaultHandler());
   const levels = new LevelRules(new Environment(reporter.report).level('LOG_LEVEL'));
-  const route = (output: Output, serves: Route['serves']): Route => ({
-    output,
-    levels: new LevelRules(undefined),
-    serves,
-  });
-  const routes = [
-    route(createLineOutput({}, reporter.report), ({ quiet }) => !quiet),
-    route(
-      new GlobalProviderOutput(foreignProvider, true),
-      ({ quiet, ownFormat }) => !quiet || ownFormat === true,
-    ),
-    route(
-      new GlobalProviderOutput(foreignProvider, false),
-      ({ quiet, ownFormat }) => quiet === true && !ownFormat,
-    ),
-  ];
-  const build = (): PipelineCore => {
-    const rules = { limits: DEFAULT_LIMITS, redaction: RedactionStep.compile([...shared.redact]) };
-    return new PipelineCore({
-      rules,
-      levels,
-      resource: new Resource(new Fields()),
-      routes,
-      reporter,
-    });
-  };
+  const stdout = createLineOutput({}, reporter.report);
+  const build = (): PipelineCore => fallbackCore(stdout, levels, [...shared.redact], reporter);
   let core = build();
   shared.rebuild = () => {
     if (hub.intake === core) attach((core = build()));

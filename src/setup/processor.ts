@@ -7,7 +7,7 @@ import { MAX_DELAY_MS } from '../options/section.js';
 import { readSettings } from './config/settings.js';
 import { redactInFallback } from './fallback.js';
 import type { ProcessorOptions } from './options.js';
-import { DEFAULT_FLUSH_TIMEOUT_MS } from './start.js';
+import { DEFAULT_FLUSH_TIMEOUT_MS } from './handle.js';
 import type { Stats } from './stats.js';
 
 /** An sdk-logs `LogRecordProcessor`. */

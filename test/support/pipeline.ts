@@ -39,6 +39,8 @@ export async function capture(emit, options = {}) {
   const { pipeline, receiver, log, problems } = await startShipping({
     ndjson: { stream },
     ...options,
+    // One request at a time, so that records arrive in the order of their lines.
+    otlp: { concurrency: 1, ...options.otlp },
   });
   await emit(log, pipeline);
   await pipeline.flush();

@@ -1,7 +1,7 @@
 import type { Document } from 'mongodb';
 import { MongoCollection, databaseLease } from '../../outputs/stores/mongo.js';
 import type { LineStore } from '../../outputs/stores/store.js';
-import * as load from '../../platform/lazy.cjs';
+import * as load from '../../platform/lazy-databases.cjs';
 import type { Bag } from '../../record/values/special-objects.js';
 import { mongoStore } from '../../setup/stores.js';
 import type { Plugin, Settings, SummaryQuery } from './types.js';

@@ -3,12 +3,12 @@ import { basename } from 'node:path';
 import { format, stripVTControlCharacters } from 'node:util';
 import { holdsFields, isReadableError } from '../../front/arguments.js';
 import { callerOf } from '../../front/call-site.js';
-import { colourer } from '../../outputs/text/paint.js';
 import type { CallSite } from '../../record/record.js';
 import { FREE_TAGS_KEY, MAX_TAGS } from '../../record/tags.js';
 import { printableLines } from '../../record/text.js';
 import { isBag } from '../../record/values/special-objects.js';
 import { Bridge, redacted } from '../shared/bridge.js';
+import { colourer } from '../shared/colours.js';
 import { safeJson } from '../shared/records.js';
 import type { Colors, ConsoleOptions, Log, LoggerOptions, NamedOptions, Tag } from './types.js';
 

@@ -3,12 +3,12 @@ import { Transform, Writable } from 'node:stream';
 import {
   BASIC,
   emojiLine,
-  emojiOf,
   fancy,
   type EmojiOptions,
   type TopicEntry,
 } from '../../outputs/text/emoji.js';
 import { inColour, plain, wantsColour } from '../../outputs/text/paint.js';
+import { emojiOf } from '../../record/topics.js';
 import { safeJson } from '../shared/records.js';
 
 export type Format<S> = { (options?: EmojiOptions): S; new (options?: EmojiOptions): S };

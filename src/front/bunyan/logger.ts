@@ -47,8 +47,8 @@ class BunyanLogger implements Logger {
   #level: number | undefined;
   // A call below the level costs two comparisons: this epoch with the hub's, and this floor.
   // They are not #private, so that they can be read before `this` is known to be a logger.
-  private epoch = 0;
-  private floor = 0;
+  protected epoch = 0;
+  protected floor = 0;
   #home: Moment | undefined;
   #channel!: Channel;
 

@@ -1,4 +1,4 @@
-import * as load from '../../platform/lazy.cjs';
+import * as load from '../../platform/lazy-databases.cjs';
 import { followByCursor, type ReadOptions, type Source, type Stretch } from './backend.js';
 import { CONNECT_TIMEOUT_MS, Lease, serverName } from './lease.js';
 import type { Server } from './queued-writer.js';

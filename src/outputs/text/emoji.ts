@@ -1,32 +1,8 @@
 // The terminal formats of topic logging: `fancy`, and the uncoloured `basic`.
 import { stringify } from '../../record/json.js';
 import { printable } from '../../record/text.js';
-import type { Topic } from '../../record/topics.js';
+import { emojiOf } from '../../record/topics.js';
 import { clockTime, plain, type Paint } from './paint.js';
-
-/** Terminals draw two of them narrow, so those carry a space. */
-const EMOJI: Record<Topic, string> = {
-  ok: '✅',
-  warn: '⚠️ ',
-  error: '🚨',
-  issue: '🐛',
-  ignore: '🙈',
-  input: '🔺',
-  output: '🔻',
-  send: '📤',
-  receive: '📥',
-  fetch: '📡',
-  finish: '🏁',
-  launch: '🚀',
-  terminate: '⛔️',
-  spawn: '✨',
-  broadcast: '📣',
-  disk: '💾',
-  timing: '⏱ ',
-  money: '💰',
-  numbers: '🔢',
-  wtf: '👻',
-};
 
 /** A key that says what its number is: the unit alone, or as a prefix. */
 const UNIT_KEY = /^(ts|ms|bytes)(?:_(.*))?$/s;
@@ -77,10 +53,6 @@ export function fancy(paint: Paint): EmojiStyle {
     ns: (ns) => paint(ns, 'blue'),
     value: (value) => fancyValue(value, paint, 0),
   };
-}
-
-export function emojiOf(topic: unknown): string {
-  return Object.hasOwn(EMOJI, String(topic)) ? EMOJI[topic as Topic] : '';
 }
 
 export function emojiLine(entry: TopicEntry, style: EmojiStyle, options: EmojiOptions): string {

@@ -1,6 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
-
-const STYLES = {
+export const STYLES = {
   bold: [1, 22],
   dim: [2, 22],
   italic: [3, 23],
@@ -51,23 +49,4 @@ export function wantsColour(isTerminal: boolean): boolean {
 /** `HH:mm:ss.SSS` in the local zone. */
 export function clockTime(time: number): string {
   return new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(11, 23);
-}
-
-const RAINBOW: Style[] = ['red', 'yellow', 'green', 'blue', 'magenta'];
-
-/**
- * As colors.js and chalk do it for stdout: by name, line by line, and resuming after an inner
- * style ends. An unknown name does nothing.
- */
-export function colourer(text: string, names: readonly string[]): string {
-  if (!wantsColour(process.stdout.isTTY)) return text;
-  return names.reduce((inner, name) => {
-    if (name === 'rainbow')
-      return Array.from(stripVTControlCharacters(inner), (letter, i) =>
-        /\s/.test(letter) ? letter : inColour(letter, RAINBOW[i % 5]),
-      ).join('');
-    if (!Object.hasOwn(STYLES, name)) return inner;
-    const [open, close] = STYLES[name as Style].map((code) => `\u001b[${code}m`);
-    return open + inner.replaceAll(close, open).replace(/\n+/g, `${close}$&${open}`) + close;
-  }, text);
 }

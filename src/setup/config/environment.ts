@@ -1,3 +1,4 @@
+import { variable } from '../../platform/runtime.js';
 import { parseLevel } from '../../record/levels.js';
 import type { Report } from '../../record/output.js';
 
@@ -27,7 +28,7 @@ export class Environment {
   }
 
   text(name: string): string | undefined {
-    return process.env[name]?.trim() || undefined;
+    return variable(name)?.trim() || undefined;
   }
 
   /** The first valid one of the signal's own and the generic exporter variable. */

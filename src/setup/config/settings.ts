@@ -1,19 +1,18 @@
 // Options and the environment, checked and merged. Nothing is opened until all of it is valid.
 import type { MeterProvider } from '@opentelemetry/api';
-import type { CustomOutput } from '../../outputs/custom.js';
 import type { LevelRules } from '../../pipeline/level-rules.js';
 import { printProblem, Reporter, type Problem } from '../../pipeline/reporter.js';
 import type { Sampler } from '../../pipeline/sampler.js';
 import type { Resource } from '../../record/record.js';
-import type { SdkProcessor } from '../../record/sdk-types.js';
 import type { Limits } from '../../record/values/limits.js';
 import { readCounters, type CounterSettings } from './counters.js';
 import { Environment, splitList } from './environment.js';
 import { readNdjson, type NdjsonSettings } from './ndjson.js';
 import { readOtlp, type OtlpSettings } from './otlp.js';
+import { readUserOutputs, type UserOutputs } from './outputs.js';
 import { readResource } from './resource.js';
 import { LEVEL_KEYS, readLevels, readLimits, readRedact, readSampler } from './rules.js';
-import { hasMethods, Section } from '../../options/section.js';
+import { Section } from '../../options/section.js';
 
 const PROCESSOR_KEYS = [
   ...LEVEL_KEYS,
@@ -36,7 +35,7 @@ export const DEFAULT_EXIT_TIMEOUT_MS = 2000;
 /** A processor gets what its SDK lets through, so it has no minimum level of its own by default. */
 export type Role = 'start' | 'processor';
 
-export interface Settings {
+export interface Settings extends UserOutputs {
   readonly role: Role;
   readonly reporter: Reporter;
   readonly resource: Resource;
@@ -47,8 +46,6 @@ export interface Settings {
   readonly ndjson: readonly NdjsonSettings[];
   readonly otlp: OtlpSettings | undefined;
   readonly counters: CounterSettings | undefined;
-  readonly outputs: readonly { output: CustomOutput; levels: LevelRules }[];
-  readonly processors: readonly SdkProcessor[];
   readonly live: boolean;
   readonly register: boolean;
   /** Undefined: no exit hooks. */
@@ -66,20 +63,7 @@ export function readSettings(given: unknown, role: Role): Settings {
 
   const enabled = !env.flag('OTEL_SDK_DISABLED');
   const otlp = readOtlp(options, env);
-  const processors = options.list<SdkProcessor>(
-    'processors',
-    'a LogRecordProcessor',
-    (processor) => {
-      return hasMethods(processor, ['onEmit', 'forceFlush', 'shutdown']);
-    },
-  );
-  const outputs = options.list<CustomOutput>(
-    'outputs',
-    'an object with a write method',
-    (output) => {
-      return hasMethods(output, ['write']);
-    },
-  );
+  const { outputs, processors } = readUserOutputs(options);
   const exitHooks = options.switchable('exitHooks', ['timeout']);
   const stdoutIsOtlp = enabled && otlp?.destination.kind === 'stdout';
   const asksForConsole = splitList(env.text('OTEL_LOGS_EXPORTER')?.toLowerCase()).includes(
@@ -100,10 +84,7 @@ export function readSettings(given: unknown, role: Role): Settings {
     ndjson,
     counters,
     otlp: enabled ? otlp : undefined,
-    outputs: outputs.map((output, i) => ({
-      output,
-      levels: readLevels(new Section(`outputs[${i}]`, output)),
-    })),
+    outputs,
     processors: enabled ? processors : [],
     live: options.flag('live') ?? false,
     register: (options.flag('register') ?? true) && enabled,

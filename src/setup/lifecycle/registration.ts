@@ -1,9 +1,9 @@
 // The two global slots for a logger provider: that of `@opentelemetry/api`, and that of the older
 // `@opentelemetry/api-logs`. Neither API looks at the other's.
 import { createNoopLogger, logs, type LoggerProvider } from '@opentelemetry/api';
-import { createRequire } from 'node:module';
 import { OtelLoggerProvider } from '../../front/otel/provider.js';
 import { singleton } from '../../pipeline/hub.js';
+import { loadedModules } from '../../platform/runtime.js';
 import type { Report } from '../../record/output.js';
 import { apiGlobals } from '../../record/trace.js';
 
@@ -77,7 +77,7 @@ export function unregister(): void {
  * `import` and `require` load a copy each. So each loaded copy registers in turn.
  */
 function wakeEarlyLoggers(provider: LoggerProvider): void {
-  const { cache } = createRequire(process.execPath);
+  const cache = loadedModules();
   for (const path in cache) {
     const match = API_ENTRY.exec(path);
     const slot = match?.[1] ? OLD : CURRENT;

@@ -23,7 +23,14 @@ function configFor(folder, run, [http, grpc, https, grpcs, metrics], forwardTo) 
   const receivers = ['otlp', 'otlp/tls'];
   return {
     receivers: {
-      otlp: { protocols: { http: at(http), grpc: at(grpc) } },
+      otlp: {
+        protocols: {
+          http: at(http, {
+            cors: { allowed_origins: ['http://127.0.0.1:*'], allowed_headers: ['*'] },
+          }),
+          grpc: at(grpc),
+        },
+      },
       'otlp/tls': { protocols: { http: at(https, { tls }), grpc: at(grpcs, { tls }) } },
     },
     exporters: {

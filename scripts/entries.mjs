@@ -1,0 +1,13 @@
+import { readdirSync } from 'node:fs';
+import { fromRoot, manifest } from './embedded.mjs';
+
+export const adapters = readdirSync(fromRoot('src/compat')).flatMap(
+  (name) => /^(.*)\.ts$/.exec(name)?.[1] ?? [],
+);
+
+const subpaths = Object.keys(manifest.exports).filter((path) => /^\.(\/\w+)?$/.test(path));
+const nameOf = (subpath) => subpath.slice(2) || 'index';
+
+/** As paths below src/, without their extension. */
+export const entries = [...subpaths.map(nameOf), ...adapters.map((name) => `compat/${name}`)];
+export const browserEntries = subpaths.filter((path) => manifest.exports[path].browser).map(nameOf);

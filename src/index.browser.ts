@@ -1,0 +1,7 @@
+import { provideFallback } from './setup/browser/fallback.js';
+
+provideFallback();
+
+export { createLogger } from './front/bunyan/logger.js';
+export { withContext } from './pipeline/bindings.js';
+export { start } from './setup/browser/start.js';

@@ -1,0 +1,2 @@
+export declare function redis(): typeof import('redis');
+export declare function mongodb(): typeof import('mongodb');

@@ -1,0 +1,43 @@
+import { GlobalProviderOutput } from '../outputs/sdk/global-provider.js';
+import { LevelRules } from '../pipeline/level-rules.js';
+import { PipelineCore, type Route } from '../pipeline/pipeline.js';
+import type { Reporter } from '../pipeline/reporter.js';
+import { Fields } from '../record/fields.js';
+import type { Output } from '../record/output.js';
+import { Resource } from '../record/record.js';
+import { DEFAULT_LIMITS } from '../record/values/limits.js';
+import { RedactionStep } from '../record/values/redaction.js';
+import { foreignProvider } from './lifecycle/registration.js';
+
+/** The pipeline that serves until `start` runs: `printer`, and the provider of any other SDK. */
+export function fallbackCore(
+  printer: Output,
+  levels: LevelRules,
+  redact: readonly string[],
+  reporter: Reporter,
+): PipelineCore {
+  const route = (output: Output, serves: Route['serves']): Route => ({
+    output,
+    levels: new LevelRules(undefined),
+    serves,
+  });
+  const routes = [
+    route(printer, ({ quiet }) => !quiet),
+    route(
+      new GlobalProviderOutput(foreignProvider, true),
+      ({ quiet, ownFormat }) => !quiet || ownFormat === true,
+    ),
+    route(
+      new GlobalProviderOutput(foreignProvider, false),
+      ({ quiet, ownFormat }) => quiet === true && !ownFormat,
+    ),
+  ];
+  const rules = { limits: DEFAULT_LIMITS, redaction: RedactionStep.compile(redact) };
+  return new PipelineCore({
+    rules,
+    levels,
+    resource: new Resource(new Fields()),
+    routes,
+    reporter,
+  });
+}
