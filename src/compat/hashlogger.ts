@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { DEFAULT_TAG_RULES, tagMethods } from '../front/tags/logger.js';
 import { isSameSecret } from '../panel/access.js';
+import type { PanelHandler } from '../panel/handler.js';
 import { readBody } from '../panel/http.js';
 import { singleton } from '../pipeline/hub.js';
 import type { Bag } from '../record/values/special-objects.js';
@@ -80,7 +81,7 @@ const api = {
   },
 
   /** The panel's counter view over the database, with the original's two data routes. */
-  charts: (options?: ChartOptions): ReturnType<typeof charts> => charts(running, options),
+  charts: (options?: ChartOptions): PanelHandler => charts(running, options),
 };
 
 export default function hashlogger(): typeof api {

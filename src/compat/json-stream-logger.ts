@@ -84,5 +84,4 @@ class JsonStreamLogger {
   }
 }
 
-export { JsonStreamLogger };
 export default JsonStreamLogger;

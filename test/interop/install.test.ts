@@ -1,73 +1,45 @@
 // The package as a user gets it: installed in another folder, and used as the README says.
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { expect, it } from 'vitest';
-import { launch, parseLines, ROOT, tempFolder } from '../support/process.ts';
+import { launch, parseLines, preamble, ROOT, tempFolder } from '../support/process.ts';
 import { readmeExample } from '../support/readme.ts';
 import { startReceiver } from '../support/receiver.ts';
+import { gitUrl, newApp, nodeOf, packed } from './installing.ts';
 
-const run = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+const NODE_VERSIONS = [20, 22, 24];
+const SLOW = 900_000;
 
-/** npm scripts put our own Node 24 first on the path. The machine's comes after it. */
-const NODES = [
-  ...new Set([
-    process.execPath,
-    ...process.env.PATH.split(delimiter).map((folder) => join(folder, 'node')),
-  ]),
-].filter((path) => existsSync(path));
+const toCommonJs = (source) =>
+  source.replace(/import (.*) from ('.*')/, 'const $1 = require($2)').replace('await ', '');
 
-function packed() {
-  const folder = tempFolder();
-  run(ROOT, 'npm', 'pack', '--ignore-scripts', '--pack-destination', folder);
-  return join(folder, run(folder, 'ls').trim());
+function writeFiles(folder, files) {
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
 }
 
-/** A repository of the working tree, so that uncommitted changes are tested too. */
-function gitUrl() {
-  const folder = tempFolder();
-  const files = run(ROOT, 'git', 'ls-files', '-co', '--exclude-standard').split('\n');
-  for (const file of files.filter((name) => name && existsSync(join(ROOT, name))))
-    cpSync(join(ROOT, file), join(folder, file));
-  run(folder, 'git', 'init');
-  run(folder, 'git', 'add', '.');
-  run(
-    folder,
-    'git',
-    '-c',
-    'user.name=test',
-    '-c',
-    'user.email=test@example.com',
-    'commit',
-    '-m',
-    'test',
-  );
-  return `git+${pathToFileURL(folder).href}`;
-}
+const runTool = (path, args, cwd) =>
+  launch(process.execPath, [join(ROOT, 'node_modules', path), ...args], { cwd });
 
 it.each([packed, gitUrl])(
   'runs the example by import and by require, with types (%o)',
   async (source) => {
-    const app = tempFolder();
-    writeFileSync(join(app, 'package.json'), '{ "private": true }');
-    run(app, 'npm', 'install', '--no-audit', '--no-fund', source());
-
+    const app = newApp(source());
     const receiver = await startReceiver();
-    const esm = readmeExample(receiver.url);
-    const cjs = esm
-      .replace(/import (.*) from ('.*')/, 'const $1 = require($2)')
-      .replace('await ', '');
-    const misuse = '// @ts-expect-error\nstart({ level: "loud" });\n';
-    const typed = esm.replace('await ', '') + misuse;
-    const files = { 'app.mjs': esm, 'app.cjs': cjs, 'typed.mts': typed, 'typed.cts': typed };
-    for (const [name, text] of Object.entries(files)) writeFileSync(join(app, name), text);
+    const example = readmeExample(receiver.url);
+    const typed = `${example.replace('await ', '')}// @ts-expect-error\nstart({ level: 'loud' });\n`;
+    writeFiles(app, {
+      'app.mjs': example,
+      'app.cjs': toCommonJs(example),
+      'typed.mts': typed,
+      'typed.cts': typed,
+    });
 
-    for (const node of NODES) {
+    for (const major of NODE_VERSIONS) {
+      expect((await launch(nodeOf(major), ['--version'])).stdout).toMatch(`v${major}.`);
       for (const file of ['app.mjs', 'app.cjs']) {
-        const { code, stdout, stderr } = await launch(node, [file], { cwd: app });
-        expect([code, stderr, parseLines(stdout)], `${node} ${file}`).toMatchObject([
+        const { code, stdout, stderr } = await launch(nodeOf(major), [file], { cwd: app });
+        expect([code, stderr, parseLines(stdout)], `${file} on ${major}`).toMatchObject([
           0,
           '',
           [{ msg: 'paid', orderId: 7 }],
@@ -77,37 +49,95 @@ it.each([packed, gitUrl])(
         ]);
       }
     }
-    const command = (...args) =>
-      launch(join(app, 'node_modules/.bin/logferry'), args, { cwd: app });
-    cpSync(join(ROOT, 'test/fixtures/lines-v0.ndjson'), join(app, 'app.log'));
-    expect((await command('-o', 'simple', 'app.log')).stdout).toBe(
-      'INFO - paid\nERROR - no stock\n',
-    );
-    expect((await command('query', 'app.log', '-m', 'level')).stdout).toBe('[ 30, 50 ]\n');
-    expect([
-      (await command('ship', '-e', receiver.url, 'app.log')).code,
-      receiver.bodies(),
-    ]).toEqual([0, ['paid', 'no stock']]);
-    expect(
-      (await command('spool', 'print', join(ROOT, 'test/fixtures/spool-v1'))).stdout,
-    ).toContain('INFO');
-    expect(
-      (await command('query', '--redis-url', receiver.url.replace('http', 'redis'))).stderr,
-    ).toContain('npm install redis');
-
-    const tsc = [
-      join(ROOT, 'node_modules/typescript/bin/tsc'),
-      '--noEmit',
-      '--strict',
-      '--module',
-      'node16',
-      'typed.mts',
-      'typed.cts',
-    ];
-    expect(await launch(process.execPath, tsc, { cwd: app })).toMatchObject({
-      code: 0,
-      stdout: '',
-    });
+    const flags = ['--noEmit', '--strict', '--module', 'node16', 'typed.mts', 'typed.cts'];
+    expect(await runTool('typescript/bin/tsc', flags, app)).toMatchObject({ code: 0, stdout: '' });
   },
-  900_000,
+  SLOW,
 );
+
+it('delivers at process.exit from one bundled file, on each Node.js', async () => {
+  const app = newApp(packed());
+  const receiver = await startReceiver();
+  const elsewhere = tempFolder();
+  const options = { otlp: receiver.otlp, exitHooks: { timeout: 15_000 } };
+  buildSync({
+    stdin: {
+      contents: `${preamble(options)} log.info(process.version); process.exit(3);`,
+      resolveDir: app,
+    },
+    outfile: join(elsewhere, 'app.cjs'),
+    platform: 'node',
+    bundle: true,
+  });
+  for (const major of NODE_VERSIONS) {
+    const ending = await launch(nodeOf(major), ['app.cjs'], { cwd: elsewhere });
+    expect(ending).toMatchObject({ code: 3, stderr: '' });
+    expect(receiver.records.splice(0)).toMatchObject([
+      { body: expect.stringContaining(`v${major}.`) },
+    ]);
+  }
+});
+
+it('runs under Jest in CommonJS', async () => {
+  const app = newApp(packed());
+  const receiver = await startReceiver();
+  writeFiles(app, {
+    'app.test.js': `
+      const { start, createLogger } = require('logferry');
+      const { createRecorder } = require('logferry/testing');
+      const { readFileSync } = require('node:fs');
+
+      test('logs', async () => {
+        const recorder = createRecorder();
+        const otlp = ${JSON.stringify(receiver.otlp)};
+        const pipeline = start({ otlp, outputs: [recorder], ndjson: false });
+        try {
+          readFileSync('missing');
+        } catch (error) {
+          // Node.js makes this error, and the buffer, outside Jest's sandbox.
+          createLogger().error({ err: error, when: new Date(0), raw: Buffer.from('a') }, 'failed');
+        }
+        expect(await pipeline.shutdown()).toBe(true);
+        expect(recorder.records).toHaveLength(1);
+      });`,
+  });
+  const { code, stderr } = await runTool('jest/bin/jest.js', ['--detectOpenHandles'], app);
+  expect(stderr).not.toContain('open handle');
+  expect(code, stderr).toBe(0);
+  expect(receiver.records).toMatchObject([
+    {
+      body: 'failed',
+      attributes: {
+        'exception.message': expect.stringContaining('ENOENT'),
+        when: '1970-01-01T00:00:00.000Z',
+        raw: new Uint8Array([97]),
+      },
+    },
+  ]);
+});
+
+it('brings no install script and no native add-on', () => {
+  const app = newApp(packed());
+  const { packages } = JSON.parse(readFileSync(join(app, 'package-lock.json'), 'utf8'));
+  const files = readdirSync(join(app, 'node_modules'), { recursive: true });
+  expect(packages).toHaveProperty(['node_modules/logferry']);
+  expect(Object.keys(packages).filter((name) => packages[name].hasInstallScript)).toEqual([]);
+  expect(files.filter((name) => /\.node$|binding\.gyp$/.test(name))).toEqual([]);
+  expect(files).toContain('logferry/LICENSE');
+});
+
+it('installs the command', async () => {
+  const app = newApp(packed());
+  const receiver = await startReceiver();
+  const command = (...args) => launch(join(app, 'node_modules/.bin/logferry'), args, { cwd: app });
+  const printed = async (...args) => (await command(...args)).stdout;
+  cpSync(join(ROOT, 'test/fixtures/lines-v0.ndjson'), join(app, 'app.log'));
+
+  expect(await printed('-o', 'simple', 'app.log')).toBe('INFO - paid\nERROR - no stock\n');
+  expect(await printed('query', 'app.log', '-m', 'level')).toBe('[ 30, 50 ]\n');
+  expect(await printed('spool', 'print', join(ROOT, 'test/fixtures/spool-v1'))).toContain('INFO');
+  expect(await command('ship', '-e', receiver.url, 'app.log')).toMatchObject({ code: 0 });
+  expect(receiver.bodies()).toEqual(['paid', 'no stock']);
+  const { stderr } = await command('query', '--redis-url', receiver.url.replace('http', 'redis'));
+  expect(stderr).toContain('npm install redis');
+});

@@ -13,6 +13,7 @@ const WRITE_AT_LENGTH = 32 * 1024;
 
 /** Appends by the end of the turn, and at exit. As in bunyan, a failure is an `error` event. */
 export class FileStream extends Writable {
+  /** @internal */
   protected file: LogFile | undefined;
   #text = '';
   #isEnding = false;
@@ -56,6 +57,7 @@ export class FileStream extends Writable {
     this.end();
   }
 
+  /** @internal */
   protected readonly writeOut = (): void => {
     const bytes = Buffer.from(this.#text);
     this.#text = '';
@@ -64,6 +66,7 @@ export class FileStream extends Writable {
     });
   };
 
+  /** @internal */
   protected guarded(work: () => void): void {
     try {
       work();

@@ -44,6 +44,7 @@ export class BunyanLogger extends EventEmitter {
   declare serializers: Serializers | null;
   declare src: boolean;
   declare _level: number;
+  /** @internal */
   declare [SHIPPING]: Shipping;
   declare trace: LogMethod;
   declare debug: LogMethod;

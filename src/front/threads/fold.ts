@@ -1,5 +1,6 @@
 // How the values that a request's notes give a group become one.
 import { isPlainObject, type Bag } from '../../record/values/special-objects.js';
+import type { Overlap } from './types.js';
 
 /** Distinct values in a list, and keys at each level of a merged object. */
 const MAX_ENTRIES = 1000;
@@ -20,7 +21,7 @@ function byRank(isBetter: (rank: number, best: number) => boolean): Fold {
 }
 
 /** Each gets undefined as the first `folded`. */
-export const FOLDS = {
+export const FOLDS: Record<Overlap, Fold> = {
   push: (folded, value) => distinct(folded, value, 'push'),
   pull: (folded, value) => distinct(folded, value, 'unshift'),
   sum: (folded, value) => Number(folded ?? 0) + Number(value),
@@ -33,9 +34,7 @@ export const FOLDS = {
   minIndex: byRank((rank, best) => rank < best),
   maxIndex: byRank((rank, best) => rank > best),
   merge: (folded, value) => deepMerge(folded, value),
-} satisfies Record<string, Fold>;
-
-export type Overlap = keyof typeof FOLDS;
+};
 
 /** Changes neither argument. */
 export function deepMerge(below: unknown, above: unknown): unknown {

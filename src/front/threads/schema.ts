@@ -1,6 +1,6 @@
 import { Section } from '../../options/section.js';
-import { FOLDS, type Overlap } from './fold.js';
-import type { NoteInfo } from './types.js';
+import { FOLDS } from './fold.js';
+import type { NoteInfo, Overlap } from './types.js';
 
 const DEFAULT_GROUPS: Record<string, Group> = {
   type: { options: [], overlap: 'push' },

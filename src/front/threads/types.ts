@@ -1,4 +1,5 @@
-import type { Overlap } from './fold.js';
+export type Overlap =
+  'push' | 'pull' | 'sum' | 'min' | 'max' | 'first' | 'last' | 'minIndex' | 'maxIndex' | 'merge';
 
 /** Values by group. An array gives several. */
 export type NoteInfo = Record<string, unknown>;

@@ -1,16 +1,16 @@
 const DAY = 86_400_000;
 
+export type Unit = 'seconds' | 'minutes' | 'hours' | 'days' | 'months' | 'years';
+
 /** `length` is in milliseconds, or for calendar units in months. Amounts stay under `below`. */
-export const UNITS = {
+export const UNITS: Record<Unit, { suffix: string; length: number; below: number }> = {
   seconds: { suffix: 's', length: 1000, below: 60 },
   minutes: { suffix: 'm', length: 60_000, below: 60 },
   hours: { suffix: 'h', length: 3_600_000, below: 24 },
   days: { suffix: 'd', length: DAY, below: 25 },
   months: { suffix: 'mo', length: 1, below: 12 },
   years: { suffix: 'y', length: 12, below: 100 },
-} as const;
-
-export type Unit = keyof typeof UNITS;
+};
 
 export interface Window {
   readonly start: number;
