@@ -74,26 +74,12 @@ export class OtlpOutput implements Output {
   }
 
   write(record: LogRecord): void {
-    const { queue, ledger } = this;
+    const { queue } = this;
     const added = !this.closed && queue.add(record);
-    ledger.accepted++;
-    if (!added) {
-      if (this.closed) return ledger.drop('already_shutdown', 1, 'logged to OTLP after shutdown');
-      ledger.drop('queue_full', 1, QUEUE_FULL);
-      // However small the queue, what is in it should not wait for the timer now.
-      if (!this.dispatcher.openBatchDue && queue.openCount > 0) this.sendOpenBatchSoon();
-      return;
-    }
-    // What our own request caused rides along with later records, and never causes a request.
-    if (this.ownRequests.isInside()) return;
-    if (queue.isOpenBatchFull()) queue.seal();
-    if (queue.lastOrder !== this.announced) {
-      this.announced = queue.lastOrder;
-      // What is left in the open batch is new, and gets its own wait.
-      this.dispatcher.openBatchDue = false;
-      this.wake();
-    }
-    this.batchTimer ??= backgroundTimer(this.onBatchTimer, this.delay);
+    this.ledger.accepted++;
+    if (!added) this.refuse();
+    else if (queue.lastOrder !== this.announced || !this.batchTimer || queue.isOpenBatchFull())
+      this.schedule();
   }
 
   flush(deadline: number): Promise<boolean> {
@@ -156,6 +142,29 @@ export class OtlpOutput implements Output {
 
   needsEventLoop(): boolean {
     return this.transport.runsUserCode && this.hasPending();
+  }
+
+  private refuse(): void {
+    const { queue, ledger } = this;
+    if (this.closed) return ledger.drop('already_shutdown', 1, 'logged to OTLP after shutdown');
+    ledger.drop('queue_full', 1, QUEUE_FULL);
+    // However small the queue, what is in it should not wait for the timer now.
+    if (!this.dispatcher.openBatchDue && queue.openCount > 0) this.sendOpenBatchSoon();
+  }
+
+  /** Sees to it that what is queued will be sent. Few records need this. */
+  private schedule(): void {
+    const { queue } = this;
+    // What our own request caused rides along with later records, and never causes a request.
+    if (this.ownRequests.isInside()) return;
+    if (queue.isOpenBatchFull()) queue.seal();
+    if (queue.lastOrder !== this.announced) {
+      this.announced = queue.lastOrder;
+      // What is left in the open batch is new, and gets its own wait.
+      this.dispatcher.openBatchDue = false;
+      this.wake();
+    }
+    this.batchTimer ??= backgroundTimer(this.onBatchTimer, this.delay);
   }
 
   private deliverBlocking(deadline: number): void {

@@ -19,7 +19,7 @@ const ARRAY = 0x2a;
 const KVLIST = 0x32;
 const BYTES = 0x3a;
 
-export const lastView: LastView = new LastView();
+const lastView = new LastView();
 
 /** For 0 to 2^53. */
 export function writeVarint(bytes: Buffer, at: number, value: number): number {
@@ -93,6 +93,15 @@ export function writeValue(bytes: Buffer, at: number, tag: number, value: Value)
 }
 
 function writeNumber(bytes: Buffer, at: number, value: number): number {
+  // Most are small whole numbers, whose varint needs no floating point.
+  if ((value & 0x3fffffff) === value) {
+    let end = at + 1;
+    let rest = value | 0;
+    for (; rest > 0x7f; rest >>= 7) bytes[end++] = rest | 0x80;
+    bytes[at] = INT;
+    bytes[end] = rest;
+    return end + 1;
+  }
   if (Number.isSafeInteger(value)) {
     bytes[at] = INT;
     return value < 0 ? writeInt64(bytes, at + 1, BigInt(value)) : writeVarint(bytes, at + 1, value);
