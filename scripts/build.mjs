@@ -35,7 +35,7 @@ function graphOf(names, platform) {
   return rolldown({
     // Flat names, so that every file finds the lazy loaders beside it.
     input: Object.fromEntries(
-      names.map((name) => [name.replace('/', '.'), fromRoot(`src/${name}.ts`)]),
+      names.map((name) => [name.replaceAll('/', '.'), fromRoot(`src/${name}.ts`)]),
     ),
     platform,
     external: /^[@a-z][^:\\]*$/,
@@ -68,7 +68,9 @@ async function buildCode() {
   const codeSplitting = { groups: [{ name: 'core', test: (id) => core.has(id) }] };
   const footer = ({ name, isEntry }) =>
     isEntry && name.startsWith('compat.') ? EXPORT_DEFAULT : '';
-  await write(await graphOf([...entries, 'cli'], 'node'), 'dist', 'esm', { codeSplitting });
+  await write(await graphOf([...entries, 'cli', 'cli/view/worker'], 'node'), 'dist', 'esm', {
+    codeSplitting,
+  });
   await write(await graphOf(entries, 'node'), 'dist', 'cjs', { codeSplitting, footer });
   for (const format of Object.keys(FORMATS))
     await write(await graphOf(browserEntries, 'browser'), 'dist/browser', format);

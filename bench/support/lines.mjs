@@ -4,9 +4,9 @@ const STARTED_AT = Date.now() - 3_600_000;
 
 /** Five records in a row share a trace. */
 export const traceOf = (n) =>
-  Math.floor(n / 5 + 1)
+  `4bf92f3577b34da6${Math.floor(n / 5)
     .toString(16)
-    .padStart(32, 'a');
+    .padStart(16, '0')}`;
 
 /** Appends the lines numbered from `from` up to `to`, as the standard workload writes them. */
 export function writeLines(path, from, to) {

@@ -25,10 +25,15 @@ export interface Reading {
   readonly encoding: string | undefined;
 }
 
+export interface GivenFlag {
+  readonly name: string;
+  readonly value: string | undefined;
+}
+
 export class Flags {
   constructor(
     readonly positionals: string[],
-    private readonly given: { name: string; value: string | undefined }[],
+    readonly given: readonly GivenFlag[],
   ) {}
 
   has(...names: string[]): boolean {
@@ -38,6 +43,12 @@ export class Flags {
   /** Of flags that undo each other, the one given last. */
   lastOf(...names: string[]): string | undefined {
     return this.given.findLast(({ name }) => names.includes(name))?.name;
+  }
+
+  /** For a pair such as `--color` and `--no-color`. */
+  isOn(name: string, byDefault: boolean): boolean {
+    const last = this.lastOf(name, `no-${name}`);
+    return last === undefined ? byDefault : last === name;
   }
 
   all(name: string): string[] {

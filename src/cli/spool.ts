@@ -8,7 +8,7 @@ import { printableLines } from '../record/text.js';
 import { Delivery, DELIVERY_FLAGS, DELIVERY_HELP } from './delivery.js';
 import { UsageError, type Command, type Flags } from './flags.js';
 import { complain, inform, terminal } from './terminal.js';
-import { viewer } from './view.js';
+import { chooseColour, viewerOf } from './view/viewer.js';
 
 const help = `Usage:
   logferry spool list FOLDER    its files, with their records and whether their process still runs
@@ -33,7 +33,7 @@ const ACTIONS: Record<string, (folder: string, flags: Flags) => Promise<void>> =
   },
 
   async print(folder, flags) {
-    const show = viewer(flags);
+    const show = viewerOf(flags, chooseColour(flags));
     for (const { bytes, count } of batchesIn(folder)) {
       if (count === 0) continue;
       const request = decodeRequest(bytes);

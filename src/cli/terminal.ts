@@ -31,8 +31,8 @@ class Terminal {
   #paged: Promise<unknown> | undefined;
   #isGone = false;
 
-  async write(text: string): Promise<void> {
-    if (text === '' || this.#isGone) return;
+  async write(text: string | Uint8Array): Promise<void> {
+    if (text.length === 0 || this.#isGone) return;
     await new Promise((resolve) => this.#stream.write(text, resolve));
   }
 

@@ -1,25 +1,11 @@
-import { inColour, plain, wantsColour } from '../outputs/text/paint.js';
-import type { Entry, ParsedLine } from '../reading/entry.js';
-import { matches } from '../reading/filter.js';
-import { readLevel } from '../reading/levels.js';
-import { parseLine } from '../reading/parse.js';
-import { messageOf } from '../record/text.js';
-import {
-  compile,
-  FILTER_FLAGS,
-  READING_FLAGS,
-  READING_HELP,
-  UsageError,
-  type Command,
-  type Flags,
-} from './flags.js';
-import { FORMAT_FLAGS, formatOf } from './formats.js';
+import { FILTER_FLAGS, READING_FLAGS, READING_HELP, UsageError, type Command } from './flags.js';
 import { forEachBatch, inputsOf } from './inputs.js';
-import { liveInputs } from './live.js';
-import { mergeByTime } from './merge.js';
-import { inform, plainText, terminal } from './terminal.js';
-
-const LEVEL_NAMES = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
+import { terminal } from './terminal.js';
+import { FORMAT_FLAGS } from './view/formats.js';
+import { liveInputs } from './view/live.js';
+import { mergeByTime } from './view/merge.js';
+import { ParallelView } from './view/parallel.js';
+import { chooseColour, viewerOf } from './view/viewer.js';
 
 const help = `Usage:
   logferry [view] [OPTIONS] [FILE ...]   show JSON logs, from stdin or merged by time
@@ -84,77 +70,21 @@ export const command: Command = {
     const files = flags.positionals;
     const isEndless = flags.has('follow', 'pid');
     if (flags.has('pid') && files.length > 0) throw new UsageError('-p cannot go with files');
-    const show = viewer(flags);
+    const isColoured = chooseColour(flags);
+    const show = viewerOf(flags, isColoured);
     const inputs = flags.has('pid')
       ? await liveInputs(flags.all('pid'), flags.reading())
       : inputsOf(files, undefined, isEndless, flags.reading());
-    const pages = isOn(flags, 'pager', !process.env.BUNYAN_NO_PAGER);
+    const pages = flags.isOn('pager', !process.env.BUNYAN_NO_PAGER);
     if (pages && files.length > 0 && !isEndless && process.stdout.isTTY && process.stdin.isTTY)
       terminal.page();
     if (inputs.length === 1 || isEndless) {
-      await forEachBatch(inputs, true, (lines) =>
-        terminal.write(lines.map((text) => show(text, parseLine(text))).join('')),
-      );
+      const view = new ParallelView(show, flags, isColoured);
+      await forEachBatch(inputs, true, (lines) => view.add(lines));
+      await view.finish();
     } else {
       for await (const lines of mergeByTime(inputs))
         await terminal.write(lines.map(({ text, parsed }) => show(text, parsed)).join(''));
     }
   },
 };
-
-function isOn(flags: Flags, name: string, byDefault: boolean): boolean {
-  return (flags.lastOf(name, `no-${name}`) ?? (byDefault ? name : '')) === name;
-}
-
-/** Gives the text to print for a line. */
-export function viewer(flags: Flags): (text: string, parsed: ParsedLine) => string {
-  const isColoured = isOn(
-    flags,
-    'color',
-    wantsColour(process.stdout.isTTY && !process.env.BUNYAN_NO_COLOR),
-  );
-  const format = formatOf(flags, isColoured ? inColour : plain);
-  const isShown = selector(flags);
-  const isStrict = flags.has('strict');
-  // A prefix would spoil JSON for the next program.
-  const keepsPrefix =
-    !flags.has('json', 'compact') && !/^(json|bunyan)/.test(flags.text('output') ?? '');
-  if (isColoured) terminal.trailer = '\u001b[0m';
-  return (text, { prefix, entries }) => {
-    if (entries.length === 0) return isStrict ? '' : `${plainText(text)}\n`;
-    let shown = '';
-    try {
-      for (const entry of entries)
-        if (isShown(entry))
-          shown += prefix && keepsPrefix ? plainText(prefix) + format(entry) : format(entry);
-      return shown;
-    } catch {
-      // Nested too deeply to format, say.
-      return `${plainText(text)}\n`;
-    }
-  };
-}
-
-function selector(flags: Flags): (entry: Entry) => boolean {
-  const filter = {
-    ...flags.filter(),
-    level: flags.parsed('level', 'a level name or a number', readLevel),
-  };
-  const conditions = flags
-    .all('condition')
-    .map((code) => compile('condition', code, ...LEVEL_NAMES));
-  let hasFailed = false;
-  return ({ line }) => {
-    try {
-      return (
-        matches(line, filter) &&
-        conditions.every((condition) => condition.call({ ...line }, 10, 20, 30, 40, 50, 60))
-      );
-    } catch (error) {
-      if (!hasFailed)
-        inform(`records for which the condition throws are left out: ${messageOf(error)}`);
-      hasFailed = true;
-      return false;
-    }
-  };
-}

@@ -3,6 +3,7 @@ import { unicodeEscape } from './json.js';
 /** Control characters other than tab, line separators, and marks that reorder text. */
 // oxlint-disable-next-line no-control-regex
 const NOT_TEXT = /[\u0000-\u0008\u000a-\u001f\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
+const HAS_NOT_TEXT = new RegExp(NOT_TEXT.source);
 
 /** Makes text safe to show on one line of a terminal. */
 export function printable(text: string): string {
@@ -11,7 +12,7 @@ export function printable(text: string): string {
 
 /** The same, but lines stay lines. */
 export function printableLines(text: string): string {
-  if (text.search(NOT_TEXT) < 0) return text;
+  if (!HAS_NOT_TEXT.test(text)) return text;
   return text
     .replaceAll('\r\n', '\n')
     .replace(NOT_TEXT, (found) => (found === '\n' ? found : unicodeEscape(found)));

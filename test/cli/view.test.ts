@@ -286,3 +286,26 @@ it.each(['view', 'query', 'ship', 'spool', 'serve'])(
     expect(unexplained).toEqual([]);
   },
 );
+
+describe('a long input', () => {
+  const records = range(60_000).map((n) =>
+    record({ msg: `é ${n}`, level: n % 7 ? 30 : 20, nested: n % 100 ? undefined : { n } }),
+  );
+  const input = `${ndjson(records)}not JSON\n`;
+  const flags = ['--color', '-l', 'info', '-o', 'short'];
+
+  it('prints the same from its threads as from one', async () => {
+    // A condition keeps the work on the main thread.
+    const expected = await view(input, ...flags, '-c', 'true');
+    expect(expected).toContain('é 59999');
+    expect((await view(input, ...flags)) === expected).toBe(true);
+  });
+
+  it('loses no line when its threads fail', async () => {
+    const failing = `data:text/javascript,import { isMainThread } from 'node:worker_threads';
+      if (!isMainThread) throw new Error('no threads');`;
+    const args = ['--import', failing, BIN, '-0'];
+    const { code, stdout } = await runWith(process.execPath, args, { input });
+    expect([code, stdout === input]).toEqual([0, true]);
+  });
+});

@@ -27,6 +27,10 @@ const IN_THE_HEAD = new Set([
   'msg',
 ]);
 const LONGEST_EXTRA = 50;
+const MAX_LABELS = 4096;
+
+/** Needs neither quotes nor escapes. */
+const BARE_WORD = /^[!-~]+$/;
 
 export interface BunyanFormat {
   readonly short: boolean;
@@ -58,45 +62,84 @@ export function bunyanText(
   format: BunyanFormat,
 ): string {
   const { paint } = format;
-  const extras: string[] = record.req_id ? [`req_id=${textOf(record.req_id)}`] : [];
-  const details: string[] = [];
+  const body = new Body();
   const message = printableLines(record.msg);
   const isLong = message.includes('\n');
-  if (isLong) details.push(indent(paint(message, 'cyan')));
+  if (record.req_id) body.addExtra(oneLine(`req_id=${textOf(record.req_id)}`));
+  if (isLong) body.addDetail(paint(message, 'cyan'));
 
-  let shown: string[] | undefined;
-  let leftovers: Map<string, unknown> | undefined;
+  const { req, client_req, res, client_res, err } = record;
+  const fields = req || client_req || res || client_res || err ? addBlocks(body, record) : record;
+  for (const key in fields) body.addField(key, fields[key]);
+
+  const shown = isLong ? '' : ` ${message && paint(message, 'cyan')}`;
+  return `${headOf(record, format)}:${shown}${body.text()}`;
+}
+
+/** Returns the fields that are still to be shown: the record's others, then the blocks' leftovers. */
+function addBlocks(body: Body, record: Bag): Bag {
+  const fields: Bag = Object.assign(Object.create(null), record);
   for (const [key, describe] of BLOCKS) {
     const value = record[key];
     const block = isBag(value) ? describe(value) : undefined;
     if (!block) continue;
-    (shown ??= []).push(key);
-    if (block.text !== '') details.push(indent(printableLines(block.text)));
-    for (const [name, item] of Object.entries(block.rest))
-      (leftovers ??= new Map()).set(`${key === 'client_res' ? 'res' : key}.${name}`, item);
+    delete fields[key];
+    if (block.text !== '') body.addDetail(printableLines(block.text));
+    const prefix = key === 'client_res' ? 'res' : key;
+    for (const [name, item] of Object.entries(block.rest)) fields[`${prefix}.${name}`] = item;
   }
-  const add = (key: string, value: unknown): void => {
-    if (value === undefined) return;
-    const text =
-      typeof value === 'string'
-        ? value
-        : typeof value === 'object'
-          ? stringify(value, 2)
-          : String(value);
-    if (text.length > LONGEST_EXTRA || text.includes('\n'))
-      details.push(indent(printableLines(`${key}: ${text}`)));
-    else
-      extras.push(
-        `${key}=${typeof value === 'string' && (text === '' || text.includes(' ')) ? JSON.stringify(text) : text}`,
-      );
-  };
-  for (const key in record)
-    if (!IN_THE_HEAD.has(key) && !shown?.includes(key)) add(key, record[key]);
-  for (const [key, value] of leftovers ?? []) add(key, value);
+  return fields;
+}
 
-  const tail = extras.length > 0 ? ` (${oneLine(extras.join(', '))})` : '';
-  const below = details.length > 0 ? `${details.join('\n    --\n')}\n` : '';
-  return `${headOf(record, format)}:${isLong ? '' : ` ${message && paint(message, 'cyan')}`}${tail}\n${below}`;
+/** What follows the message: short fields in brackets, and long ones on lines below. */
+class Body {
+  private extras = '';
+  private details = '';
+
+  addField(key: string, value: unknown): void {
+    const label = labelOf(key);
+    if (label === null || value === undefined) return;
+    const isBare =
+      typeof value === 'string'
+        ? value.length <= LONGEST_EXTRA && BARE_WORD.test(value)
+        : typeof value !== 'object';
+    if (isBare && this.extras !== '') this.extras += label + String(value);
+    else this.addAnyField(key, value);
+  }
+
+  addExtra(text: string): void {
+    this.extras += this.extras === '' ? ` (${text}` : `, ${text}`;
+  }
+
+  addDetail(text: string): void {
+    if (this.details !== '') this.details += '    --\n';
+    this.details += `    ${text.replaceAll('\n', '\n    ')}\n`;
+  }
+
+  text(): string {
+    return `${this.extras}${this.extras === '' ? '\n' : ')\n'}${this.details}`;
+  }
+
+  private addAnyField(key: string, value: unknown): void {
+    const text = typeof value === 'object' ? stringify(value, 2) : String(value);
+    if (text.length > LONGEST_EXTRA || text.includes('\n'))
+      return this.addDetail(printableLines(`${key}: ${text}`));
+    const needsQuotes = typeof value === 'string' && (text === '' || text.includes(' '));
+    this.addExtra(oneLine(`${key}=${needsQuotes ? JSON.stringify(text) : text}`));
+  }
+}
+
+const labels = new Map<string, string | null>();
+
+/** What comes before a short field's value. Null for a key that the head shows. */
+function labelOf(key: string): string | null {
+  let label = labels.get(key);
+  if (label === undefined) {
+    label = IN_THE_HEAD.has(key) ? null : [', ', oneLine(key), '='].join('');
+    if (labels.size >= MAX_LABELS) labels.clear();
+    if (key.length <= LONGEST_EXTRA) labels.set(key, label);
+  }
+  return label;
 }
 
 function headOf(
@@ -199,8 +242,4 @@ function textOf(value: unknown): string {
 function oneLine(text: string): string {
   const safe = printableLines(text);
   return safe.includes('\n') ? safe.replaceAll('\n', '\\n') : safe;
-}
-
-function indent(text: string): string {
-  return `    ${text.replaceAll('\n', '\n    ')}`;
 }

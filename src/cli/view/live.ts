@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { readdirSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { socketFolder, type Greeting } from '../outputs/live/socket-folder.js';
-import type { Reading } from './flags.js';
-import { limitedLines, type Input } from './inputs.js';
+import { socketFolder, type Greeting } from '../../outputs/live/socket-folder.js';
+import type { Reading } from '../flags.js';
+import { limitedLines, type Input } from '../inputs.js';
 
 const GREETING_TIMEOUT_MS = 5000;
 

@@ -1,6 +1,6 @@
-import type { ParsedLine } from '../reading/entry.js';
-import { parseLine } from '../reading/parse.js';
-import type { Input } from './inputs.js';
+import type { ParsedLine } from '../../reading/entry.js';
+import { parseLine } from '../../reading/parse.js';
+import type { Input } from '../inputs.js';
 
 export type TimedLine = { text: string; parsed: ParsedLine; time: number };
 

@@ -2,23 +2,23 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { inspect } from 'node:util';
-import { bunyanText, levelLabel } from '../outputs/text/bunyan-format.js';
+import { bunyanText, levelLabel } from '../../outputs/text/bunyan-format.js';
 import {
   BASIC,
   emojiLine,
   fancy,
   type EmojiOptions,
   type TopicEntry,
-} from '../outputs/text/emoji.js';
-import type { Paint } from '../outputs/text/paint.js';
-import { topicEntry } from '../outputs/text/topic-entry.js';
-import type { Entry } from '../reading/entry.js';
-import { decodeText } from '../record/encoding.js';
-import { stringify } from '../record/json.js';
-import { messageOf, printableLines } from '../record/text.js';
-import { TOPIC_KEY } from '../record/topics.js';
-import { isBag } from '../record/values/special-objects.js';
-import { UsageError, type Flags } from './flags.js';
+} from '../../outputs/text/emoji.js';
+import type { Paint } from '../../outputs/text/paint.js';
+import { topicEntry } from '../../outputs/text/topic-entry.js';
+import type { Entry } from '../../reading/entry.js';
+import { decodeText } from '../../record/encoding.js';
+import { stringify } from '../../record/json.js';
+import { messageOf, printableLines } from '../../record/text.js';
+import { TOPIC_KEY } from '../../record/topics.js';
+import { isBag } from '../../record/values/special-objects.js';
+import { UsageError, type Flags } from '../flags.js';
 
 const HIDING = ['ts', 'topic', 'ns', 'data', 'stack'];
 const EMOJI_FLAGS = ['format', 'stack', ...HIDING.map((part) => `no-${part}`)];
