@@ -117,17 +117,18 @@ export function timeContext({
 }: { logLevel?: LevelName; updateLogFields?: Hook<Bag | void> } = {}): Middleware {
   return (ctx, next) => {
     const started = new Map<string, number>();
-    ctx.time = (label: string): void => {
+    const time = (label: string): void => {
       if (started.has(label)) ctx.log.warn('time() called for previously used label %s', label);
       started.set(label, Date.now());
     };
-    ctx.timeEnd = (label: string): void => {
+    const timeEnd = (label: string): void => {
       const startedAt = started.get(label);
       if (startedAt === undefined)
         return ctx.log.warn('timeEnd() called without time() for label %s', label);
       started.delete(label);
       ctx.log[logLevel](updated(ctx, updateLogFields, { label, duration: Date.now() - startedAt }));
     };
+    Object.assign(ctx, { time, timeEnd });
     return next();
   };
 }

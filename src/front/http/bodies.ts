@@ -28,10 +28,11 @@ export class BodySample {
     if (!res.headersSent) res.setHeader('x-logferry', '').removeHeader('x-logferry');
     for (const name of ['write', 'end'] as const) {
       const original = res[name] as (...args: unknown[]) => never;
-      res[name] = (...args: unknown[]) => {
+      const tapped = (...args: unknown[]): never => {
         this.add(args[0], args[1]);
         return original.apply(res, args);
       };
+      res[name] = tapped;
     }
     return this;
   }

@@ -76,7 +76,7 @@ export class RequestScope implements Unfinished {
   #relay(emitter: EventEmitter, after: (event: unknown, first: unknown) => void): void {
     const emit = emitter.emit as (...args: unknown[]) => boolean;
     const store = contextStore();
-    emitter.emit = (...args: unknown[]): boolean => {
+    const relayed = (...args: unknown[]): boolean => {
       const needsContext =
         emitter.listenerCount(args[0] as string) > 0 &&
         store.getStore()?.request !== this.#ambient.request;
@@ -86,5 +86,8 @@ export class RequestScope implements Unfinished {
       after(args[0], args[1]);
       return heard;
     };
+    // V8 puts a function written straight into a property in the old heap. From there it would
+    // keep the whole request alive until the next full collection.
+    emitter.emit = relayed;
   }
 }

@@ -66,8 +66,11 @@ export class Story implements RequestListener, ThreadHost {
     this.scope = new RequestScope(req, { req_id: this.#id }, this.#held);
     const log = (this.#log = settings.logger[EXTENSION].pin(this.scope.home) as RequestLog &
       Extensible);
-    log.time = (label) => this.#useTimers().start(label);
-    log.timeEnd = (label) => this.#useTimers().end(label);
+    // Through constants, for the reason given in RequestScope's relay.
+    const time = (label: string): void => this.#useTimers().start(label);
+    const timeEnd = (label: string): void => this.#useTimers().end(label);
+    log.time = time;
+    log.timeEnd = timeEnd;
     const context = binding.context as IncomingMessage;
     context.log = req.log = log;
     context.thread = req.thread = this.#thread;
