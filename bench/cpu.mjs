@@ -47,7 +47,7 @@ printTable(
 );
 
 const below = await compare([NDJSON, PINO], { shape: 'below the level', records: 100_000_000 });
-const startup = await compare([OTLP, SDK], { script: 'startup.mjs', records: 1 }, 9);
+const startup = await compare([OTLP, SDK], { script: 'startup.mjs', records: 1 }, 25);
 printTable(
   ['logferry', 'Compared with', 'Times less CPU', 'Target', ''],
   [

@@ -48,7 +48,7 @@ async function run(stack, count = REQUESTS) {
 }
 
 printMachine();
-const results = await alternate([NONE, PEER, OURS], Number(process.env.ROUNDS ?? 5), run);
+const results = await alternate([NONE, PEER, OURS], Number(process.env.ROUNDS ?? 9), run);
 const added = (stack) => results[stack].cpu - results[NONE].cpu;
 printTable(
   ['Stack', 'Requests a second', 'CPU per request (µs)', 'Added (µs)', 'Peak memory (MiB)'],

@@ -56,6 +56,12 @@ async function write(graph, folder, format, more) {
     format,
     exports: 'named',
     comments: false,
+    // Readable, but in ASCII: one emoji makes V8 hold the whole file at two bytes a character.
+    minify: {
+      compress: false,
+      mangle: false,
+      codegen: { removeWhitespace: false, asciiOnly: true },
+    },
     ...names,
     ...more,
   });

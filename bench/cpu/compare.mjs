@@ -2,7 +2,7 @@ import { alternate, inTempFolder, measure } from '../support/harness.mjs';
 import { startReceiver } from '../support/receiver.mjs';
 import { shipsOtlp } from '../support/stacks.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 5);
+const ROUNDS = Number(process.env.ROUNDS ?? 9);
 
 /** One run. It counts only if the receiver got every record. */
 export async function runOnce({

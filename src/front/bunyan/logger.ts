@@ -62,18 +62,17 @@ class BunyanLogger implements Logger {
       fatal: FATAL,
     };
     for (const [name, level] of Object.entries(levels)) {
-      const log = function (this: unknown, ...args: unknown[]): boolean | undefined {
+      const method = function (
+        this: BunyanLogger | undefined,
+        ...args: unknown[]
+      ): boolean | undefined {
+        if (this?.epoch === hub.epoch && level < this.floor)
+          return args.length === 0 ? false : undefined;
         const logger = this instanceof BunyanLogger ? this : detachedLogger();
         const isEnabled = logger.#openChannel().takes(level, logger.#home);
         if (args.length === 0) return isEnabled;
         if (isEnabled) logger.#write(level, args, method);
         return undefined;
-      };
-      // No rest parameter here: short of V8's top tier, each call would pay for its array.
-      const method = function (this: BunyanLogger | undefined): boolean | undefined {
-        if (this?.epoch === hub.epoch && level < this.floor && arguments.length > 0)
-          return undefined;
-        return log.apply(this, arguments as never);
       };
       Object.defineProperty(method, 'name', { value: name });
       Object.defineProperty(this.prototype, name, {

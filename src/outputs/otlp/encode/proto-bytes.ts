@@ -2,7 +2,8 @@
 // The caller has made room. Field numbers are those of proto/logs.proto.
 //
 // A length comes before its content but is known only after it. One byte is set aside, which is
-// enough below 128, and longer content is moved up: cheaper than measuring everything first.
+// enough below 128, and longer content is moved up: cheaper than measuring everything first. Long
+// text, such as a stack, is given two bytes from the start.
 import { Fields, type Value } from '../../../record/fields.js';
 import type { Packed } from '../../../record/shape.js';
 import { LastView, pack, put, putPacked, SHORT_TEXT } from '../../bytes.js';
@@ -47,8 +48,30 @@ export function closeField(bytes: Buffer, at: number, end: number): number {
   return end;
 }
 
+/** The same, for content that starts at `at + 3`. */
+export function closeLongField(bytes: Buffer, at: number, end: number): number {
+  const length = end - at - 3;
+  if (length < 0x80 || length >= 0x4000) return moveContent(bytes, at, at + 3, end);
+  bytes[at + 1] = length | 0x80;
+  bytes[at + 2] = length >> 7;
+  return end;
+}
+
+function isLongText(value: Value): boolean {
+  return typeof value === 'string' && value.length >= 0x80;
+}
+
+/** An AnyValue, as the field `tag`. */
+function writeLongText(bytes: Buffer, at: number, tag: number, text: string): number {
+  const stringAt = at + 3;
+  bytes[at] = tag;
+  bytes[stringAt] = STRING;
+  const end = closeLongField(bytes, stringAt, stringAt + 3 + bytes.write(text, stringAt + 3));
+  return closeLongField(bytes, at, end);
+}
+
 /** Moves content from `start` to just behind its length, however long that turns out. */
-export function moveContent(bytes: Buffer, at: number, start: number, end: number): number {
+function moveContent(bytes: Buffer, at: number, start: number, end: number): number {
   const length = end - start;
   const target = at + 1 + Math.ceil((32 - Math.clz32(length | 1)) / 7);
   bytes.copyWithin(target, start, end);
@@ -75,6 +98,7 @@ export function writeString(bytes: Buffer, at: number, tag: number, text: string
 
 /** An AnyValue, as the field `tag`. */
 export function writeValue(bytes: Buffer, at: number, tag: number, value: Value): number {
+  if (isLongText(value)) return writeLongText(bytes, at, tag, value as string);
   const start = at + 2;
   let end: number;
   bytes[at] = tag;
@@ -146,12 +170,15 @@ export function writeKeyValues(
   const view = lastView.of(bytes);
   let end = at;
   for (let i = 0; i < keys.length; i++) {
+    const isLong = isLongText(values[i]);
+    const keyAt = end + (isLong ? 3 : 2);
     bytes[end] = tag;
-    const afterKey =
+    const valueAt =
       packed === undefined
-        ? writeString(bytes, end + 2, KEY, keys[i])
-        : putPacked(view, end + 2, packed[i]);
-    end = closeField(bytes, end, writeValue(bytes, afterKey, VALUE, values[i]));
+        ? writeString(bytes, keyAt, KEY, keys[i])
+        : putPacked(view, keyAt, packed[i]);
+    const valueEnd = writeValue(bytes, valueAt, VALUE, values[i]);
+    end = isLong ? closeLongField(bytes, end, valueEnd) : closeField(bytes, end, valueEnd);
   }
   return end;
 }

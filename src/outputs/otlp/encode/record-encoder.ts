@@ -3,7 +3,7 @@ import { hasOnlyFields, toAttributes } from '../../../record/attributes.js';
 import type { BoundFields, LogRecord } from '../../../record/record.js';
 import { checkEnd, copyOut, put } from '../../bytes.js';
 import {
-  moveContent,
+  closeLongField,
   writeKeyValues,
   writeString,
   writeValue,
@@ -27,8 +27,7 @@ export function recordBound(record: LogRecord): number {
 /** Writes the record as an element of `ScopeLogs.log_records`. */
 export function writeRecord(bytes: Buffer, at: number, record: LogRecord): number {
   // Most records need two bytes for their length.
-  const start = at + 3;
-  let end = writeHead(bytes, start, record);
+  let end = writeHead(bytes, at + 3, record);
   if (record.body !== undefined) end = writeValue(bytes, end, BODY, record.body);
   end = hasOnlyFields(record)
     ? writeKeyValues(bytes, writeBound(bytes, end, record.bound), ATTRIBUTE, record.fields)
@@ -40,11 +39,7 @@ export function writeRecord(bytes: Buffer, at: number, record: LogRecord): numbe
   if (record.eventName !== undefined) end = writeString(bytes, end, EVENT_NAME, record.eventName);
 
   bytes[at] = LOG_RECORD;
-  const length = end - start;
-  if (length < 0x80 || length >= 0x4000) return checkEnd(bytes, moveContent(bytes, at, start, end));
-  bytes[at + 1] = length | 0x80;
-  bytes[at + 2] = length >> 7;
-  return checkEnd(bytes, end);
+  return checkEnd(bytes, closeLongField(bytes, at, end));
 }
 
 function writeBound(bytes: Buffer, at: number, bound: BoundFields): number {
