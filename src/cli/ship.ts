@@ -5,7 +5,7 @@ import { filesIn } from '../reading/files.js';
 import type { LineBatch } from '../reading/lines.js';
 import { parseLine } from '../reading/parse.js';
 import { OtelConverter } from '../reading/to-otel.js';
-import { messageOf } from '../record/text.js';
+import { counted, messageOf } from '../record/text.js';
 import { Environment } from '../setup/config/environment.js';
 import { resourceFromEnvironment } from '../setup/config/resource.js';
 import { Checkpoint, HEAD_BYTES, type Mark } from './checkpoint.js';
@@ -76,8 +76,8 @@ class Shipment {
 
   summary(): string {
     const { exported, dropped, queued } = this.delivery.processor.stats();
-    const texts = this.#texts > 0 ? `; ${this.#texts} lines were not records` : '';
-    return `${exported} records delivered${dropped + queued > 0 ? `, ${dropped + queued} not delivered` : ''}${texts}`;
+    const texts = this.#texts > 0 ? `; ${counted(this.#texts, 'line')} held no record` : '';
+    return `${counted(exported, 'record')} delivered${dropped + queued > 0 ? `, ${dropped + queued} not delivered` : ''}${texts}`;
   }
 
   async #shipFile(path: string, source: Bytes, size: number): Promise<void> {
@@ -160,7 +160,7 @@ class Shipment {
     if (!process.stderr.isTTY || this.flags.has('quiet') || now() - this.#shownAt < 200) return;
     this.#shownAt = now();
     process.stderr.write(
-      `\r\u001b[K${plainText(this.#status)}: ${this.delivery.processor.stats().exported} records delivered`,
+      `\r\u001b[K${plainText(this.#status)}: ${counted(this.delivery.processor.stats().exported, 'record')} delivered`,
     );
   }
 }

@@ -4,7 +4,7 @@ import { decodeRequest } from '../outputs/otlp/encode/messages.js';
 import { readFrames, type Contents } from '../outputs/otlp/spool/frames.js';
 import { listSpool } from '../outputs/otlp/spool/spool.js';
 import { entriesOfRequest } from '../reading/otlp.js';
-import { printableLines } from '../record/text.js';
+import { counted, printableLines } from '../record/text.js';
 import { Delivery, DELIVERY_FLAGS, DELIVERY_HELP } from './delivery.js';
 import { UsageError, type Command, type Flags } from './flags.js';
 import { complain, inform, terminal } from './terminal.js';
@@ -29,7 +29,7 @@ const ACTIONS: Record<string, (folder: string, flags: Flags) => Promise<void>> =
         `${new Date(parseInt(name)).toISOString()} ${String(count).padStart(9)} ${String(bytes.length).padStart(10)}  ${pid} ${isLive ? 'running' : 'ended'}\n`,
       );
     }
-    await terminal.write(`${total} records\n`);
+    await terminal.write(`${counted(total, 'record')}\n`);
   },
 
   async print(folder, flags) {
@@ -66,7 +66,7 @@ const ACTIONS: Record<string, (folder: string, flags: Flags) => Promise<void>> =
       left += count;
     }
     (left > 0 ? complain : inform)(
-      `${processor.stats().exported} records delivered${left > 0 ? `, ${left} still in the spool` : ''}`,
+      `${counted(processor.stats().exported, 'record')} delivered${left > 0 ? `, ${left} still in the spool` : ''}`,
     );
   },
 };

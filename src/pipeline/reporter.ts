@@ -1,6 +1,6 @@
 import { backgroundTimer } from '../platform/runtime.js';
 import type { ProblemCode, Report } from '../record/output.js';
-import { firstCharacters, printable } from '../record/text.js';
+import { counted, firstCharacters, printable } from '../record/text.js';
 
 /** The pipeline's own trouble, as given to `onError`. */
 export interface Problem extends Error {
@@ -78,7 +78,7 @@ export class Reporter {
 
   #enqueue(code: ProblemCode, message: string, lost: number, cause: unknown): void {
     const text = firstCharacters(message, MAX_MESSAGE_LENGTH);
-    const suffix = lost > 0 ? ` (${lost} ${lost === 1 ? 'record' : 'records'} lost)` : '';
+    const suffix = lost > 0 ? ` (${counted(lost, 'record')} lost)` : '';
     const error = new Error(text + suffix, cause === undefined ? undefined : { cause });
     const problem: Problem = Object.assign(error, { code, lost });
     if (this.#due.push(problem) === 1) queueMicrotask(() => this.tell());

@@ -37,3 +37,8 @@ export function messageOf(thrown: unknown): string {
     return 'unknown error';
   }
 }
+
+/** As in "1 record" and "2 records". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

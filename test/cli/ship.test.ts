@@ -33,7 +33,7 @@ it('gives the same records as the pipeline that wrote the lines', async () => {
   const receiver = await startReceiver();
   expect(await ship(receiver, ['--service', 'shop'], { input: text })).toMatchObject({
     code: 0,
-    stderr: 'logferry: 1 records delivered\n',
+    stderr: 'logferry: 1 record delivered\n',
   });
   expect(receiver.records).toEqual([
     {
@@ -169,7 +169,7 @@ it('shows progress on a terminal', async () => {
     ['-qec', `${BIN} ship -e ${receiver.url} ${fileWith(numbered(0, 5))}`, '/dev/null'],
     { input: null },
   );
-  expect(stdout).toMatch(/app\.log 100%: \d records delivered[^]*5 records delivered/);
+  expect(stdout).toMatch(/app\.log 100%: \d records? delivered[^]*5 records delivered/);
 });
 
 describe('spool', () => {
