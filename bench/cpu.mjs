@@ -31,7 +31,6 @@ const results = await compare([
   ...new Set([0, 1].flatMap((side) => TARGETS.map((target) => target[side]))),
   ...FURTHER_PEERS,
 ]);
-const tenfold = await runOnce({ stack: OTLP, records: 3_000_000 });
 const figures = (stack, { cpu, memory, delay }) => [
   stack,
   cpu.toFixed(2),
@@ -40,10 +39,17 @@ const figures = (stack, { cpu, memory, delay }) => [
 ];
 printTable(
   ['Stack', 'CPU per record (µs)', 'Peak memory (MiB)', 'Loop delay, p99 (ms)'],
-  [
-    ...Object.entries(results).map((entry) => figures(...entry)),
-    figures(`${OTLP}, ten times the records`, tenfold),
-  ],
+  Object.entries(results).map((entry) => figures(...entry)),
+);
+
+const lengths = [];
+for (const records of [300_000, 3_000_000, 30_000_000]) {
+  const { cpu, memory, kept } = await runOnce({ stack: OTLP, records });
+  lengths.push([records.toLocaleString('en'), cpu.toFixed(2), memory.toFixed(0), kept.toFixed(1)]);
+}
+printTable(
+  ['Records', 'CPU per record (µs)', 'Peak memory (MiB)', 'Left after a collection (MiB)'],
+  lengths,
 );
 
 const below = await compare([NDJSON, PINO], { shape: 'below the level', records: 100_000_000 });

@@ -4,7 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { STACKS } from '../support/stacks.mjs';
 import { SHAPES } from './shapes.mjs';
-import { peakMemory } from '../support/memory.mjs';
+import { keptMemory, peakMemory } from '../support/memory.mjs';
 
 const require = createRequire(import.meta.url);
 const { context, trace } = require('@opentelemetry/api');
@@ -42,5 +42,6 @@ const figures = {
   cpu: (user + system) / records,
   memory: peakMemory() / 2 ** 20,
   delay: delay.percentile(99) / 1e6,
+  kept: keptMemory() / 2 ** 20,
 };
 console.log(JSON.stringify(figures));
