@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { until } from '../support/pipeline.ts';
 import { launch, parseLines, ROOT, runScript } from '../support/process.ts';
-import { readmeBlock, readmeExample } from '../support/readme.ts';
+import { readmeBlock, readmeExample } from '../support/manual.ts';
 import { startReceiver } from '../support/receiver.ts';
 
 const runExample = (path, options) =>

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, it } from 'vitest';
 import { launch, parseLines, preamble, ROOT, tempFolder } from '../support/process.ts';
-import { readmeExample } from '../support/readme.ts';
+import { readmeExample } from '../support/manual.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { gitUrl, newApp, nodeOf, packed } from './installing.ts';
 
