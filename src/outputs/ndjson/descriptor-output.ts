@@ -66,6 +66,7 @@ export class DescriptorOutput implements LineOutput {
     } else if (!this.scheduled) {
       this.scheduled = true;
       // Not setImmediate: that would wake an ending loop again, for ever if `beforeExit` logs.
+      // Not a microtask: an async loop would pay a system call for every `await`.
       process.nextTick(this.onTick);
     }
   }
