@@ -26,7 +26,11 @@ const isOurs = (stack) => stack.startsWith('logferry');
 export const SHAPES = {
   standard: { call: standard },
   'below the level': {
-    call: (log) => (n) => log.debug(standardFields(n), 'request handled'),
+    call(log) {
+      // As in an app, the logger is also in use above the level. That changes what V8 compiles.
+      for (let n = 0; n < 10_000; n++) standard(log)(n);
+      return (n) => log.debug(standardFields(n), 'request handled');
+    },
     perTurn: 100_000,
   },
   'a bare message': { call: (log) => () => log.info('request handled') },

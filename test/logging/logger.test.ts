@@ -127,16 +127,19 @@ it('carries a context across awaits and timers, and keeps concurrent ones apart'
     expect(fields).toEqual({ id: Number(message), step: 2 });
 });
 
-it('records the call site when asked', async () => {
+it.each(['debug', 'info'])('records the call site of %s when asked', async (level) => {
   const { stdout } = await runApp(
-    { ndjson: true },
-    `function pay() { log.child({}, { src: true }).info('m'); }\npay();`,
+    { ndjson: true, level },
+    `function pay() { log.child({}, { src: true }).${level}('m'); }\npay();`,
   );
   expect(JSON.parse(stdout).src).toEqual({
     file: expect.stringMatching(/^\/.*app\.mjs$/),
     line: 5,
     func: 'pay',
   });
+});
+
+it('gives the call site as code attributes', async () => {
   const { record } = await capture(() => createLogger({ src: true }).info('m'));
   expect(record.attributes).toMatchObject({
     'code.file.path': import.meta.filename,

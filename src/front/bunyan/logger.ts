@@ -30,6 +30,9 @@ import { parseCall } from './call.js';
 import { checkOptions, splitChildFields } from './options.js';
 import type { Logger, LoggerOptions, LogMethod } from './types.js';
 
+/** It may have been taken off its logger. With no arguments, it says whether its level is on. */
+type LevelMethod = (this: BunyanLogger | undefined, ...args: unknown[]) => boolean | undefined;
+
 class BunyanLogger implements Logger {
   declare readonly trace: LogMethod;
   declare readonly debug: LogMethod;
@@ -62,10 +65,7 @@ class BunyanLogger implements Logger {
       fatal: FATAL,
     };
     for (const [name, level] of Object.entries(levels)) {
-      const method = function (
-        this: BunyanLogger | undefined,
-        ...args: unknown[]
-      ): boolean | undefined {
+      const log: LevelMethod = function (...args) {
         if (this?.epoch === hub.epoch && level < this.floor)
           return args.length === 0 ? false : undefined;
         const logger = this instanceof BunyanLogger ? this : detachedLogger();
@@ -74,6 +74,14 @@ class BunyanLogger implements Logger {
         if (isEnabled) logger.#write(level, args, method);
         return undefined;
       };
+      // V8 allocates the arguments of a body that has ever used them. The levels that are mostly
+      // off get a body of their own, which spares them that.
+      const guarded: LevelMethod = function (...args) {
+        if (this?.epoch === hub.epoch && level < this.floor)
+          return args.length === 0 ? false : undefined;
+        return log.apply(this, args);
+      };
+      const method = level < INFO ? guarded : log;
       Object.defineProperty(method, 'name', { value: name });
       Object.defineProperty(this.prototype, name, {
         value: method,
