@@ -71,8 +71,8 @@ export class LogferryTransport extends Writable {
 
   readonly #take = (info: Info, logged: Logged, logger: WinstonLogger | undefined): void => {
     this.#sent.add(info);
-    if (info.exception === true && !this.handleExceptions) return;
-    if (info.rejection === true && !this.handleRejections) return;
+    if (logged.crash === 'exception' && !this.handleExceptions) return;
+    if (logged.crash === 'rejection' && !this.handleRejections) return;
     const minimum = this.level ?? logger?.level;
     const levels = logger?.levels;
     if (!minimum || !levels || levels[minimum] >= levels[levelOf(info)])

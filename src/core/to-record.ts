@@ -2,6 +2,7 @@
 import { errorIn, messageIn, stackWithCauses, withStack } from '../record/errors.js';
 import { Fields } from '../record/fields.js';
 import { nameOfLevel, severityOfLevel } from '../record/levels.js';
+import { EVENT_NAME_KEY } from '../record/line-keys.js';
 import {
   allFields,
   NO_BOUND_FIELDS,
@@ -72,7 +73,8 @@ export function toRecord(
   if (error !== undefined) addCauses(record, error);
   if (call.labels?.topic !== undefined) addTopic(record, masked(call.labels.topic, rules));
   if (call.overrides !== undefined) override(record, call.overrides, rules);
-  if (record.fields.overlaps(bound.fields)) {
+  if (record.eventName === undefined) takeEventName(record);
+  if (record.fields.overlaps(record.bound.fields)) {
     record.fields = allFields(record);
     record.bound = NO_BOUND_FIELDS;
   }
@@ -93,6 +95,15 @@ function lendMessage(record: LogRecord): void {
     record.body = messageIn(fields);
   }
   record.size += sizeBound(record.body);
+}
+
+/** OpenTelemetry's convention for a logger that has no other way to name an event. */
+function takeEventName(record: LogRecord): void {
+  const name = record.fields.get(EVENT_NAME_KEY) ?? record.bound.fields.get(EVENT_NAME_KEY);
+  if (typeof name !== 'string' || name === '') return;
+  record.eventName = firstCharacters(name, MAX_NAME_LENGTH);
+  record.fields = allFields(record).without(EVENT_NAME_KEY);
+  record.bound = NO_BOUND_FIELDS;
 }
 
 /** Back ends show `exception.stacktrace` alone, so the causes belong in it. */

@@ -5,6 +5,8 @@ import { parseLevel } from './levels.js';
 import type { PlainRecord } from './plain-record.js';
 import { allFields, type LogRecord } from './record.js';
 
+export const EVENT_NAME_KEY = 'otel.event.name';
+
 /** Keys that bunyan's line itself uses. */
 export const CORE_KEYS: ReadonlySet<string> = new Set(
   'name hostname pid level msg time v trace_id span_id trace_flags'.split(' '),
@@ -44,7 +46,7 @@ export function laidOver(fields: Fields, own: Fields, ownKeys: ReadonlySet<strin
 
 export function eventFields({ eventName, droppedCount }: LogRecord): Fields {
   const fields = new Fields();
-  if (eventName !== undefined) fields.add('otel.event.name', eventName);
+  if (eventName !== undefined) fields.add(EVENT_NAME_KEY, eventName);
   if (droppedCount > 0) fields.add('dropped_attributes_count', droppedCount);
   return fields;
 }
@@ -70,7 +72,7 @@ export function lineOfPlain(record: PlainRecord): Record<string, unknown> {
     pid: host.pid,
     level: parseLevel(record.level),
     ...Object.fromEntries(Object.entries(fields).map(([key, value]) => [freeKey(key), value])),
-    ...(record.eventName && { 'otel.event.name': record.eventName }),
+    ...(record.eventName && { [EVENT_NAME_KEY]: record.eventName }),
     ...(record.droppedFields > 0 && { dropped_attributes_count: record.droppedFields }),
     ...(record.src && { src: record.src }),
     msg:

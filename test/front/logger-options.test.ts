@@ -141,3 +141,16 @@ it("takes pino-http's customProps, as they are at each record", async () => {
   expect(recorder.records.map(({ fields }) => fields.user)).toEqual(['none', 'a']);
   expect(problems).toEqual([]);
 });
+
+it('takes an event name from a field of the call, or else of the logger', () => {
+  const { recorder } = startRecording();
+  const log = createLogger({ name: 'shop' }).child({ 'otel.event.name': 'order', region: 'eu' });
+  log.info({ 'otel.event.name': 'order.paid', id: 7 }, 'paid');
+  log.info('seen');
+  log.info({ 'otel.event.name': 7 }, 'no name');
+  expect(recorder.records.map(({ eventName, fields }) => [eventName, fields])).toEqual([
+    ['order.paid', { region: 'eu', id: 7 }],
+    ['order', { region: 'eu' }],
+    [undefined, { region: 'eu', 'otel.event.name': 7 }],
+  ]);
+});

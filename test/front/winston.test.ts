@@ -208,7 +208,29 @@ it('prints no line twice, and delivers at exit what winston still holds', async 
   expect(stdout.match(/"0"/g)).toHaveLength(1);
 });
 
+it("sends a call whose fields are named like those of winston's record of a crash", async () => {
+  const { records } = await capture(() =>
+    loggerWith({}).warn('declined', { rejection: true }).warn('allowed', { exception: true }),
+  );
+  expect(records.map(({ attributes }) => attributes)).toEqual([
+    { rejection: true },
+    { exception: true },
+  ]);
+});
+
+it('takes an event name from a field', () => {
+  const { recorder } = startRecording();
+  loggerWith({}).info('paid', { 'otel.event.name': 'order.paid', id: 7 });
+  expect(recorder.records.map(({ eventName, fields }) => [eventName, fields])).toEqual([
+    ['order.paid', { id: 7 }],
+  ]);
+});
+
 it.each([
+  [
+    'format: winston.format.metadata(), transports: [new LogferryTransport(), new winston.transports.Console({ handleExceptions: true })]',
+    0,
+  ],
   ['transports: [new LogferryTransport({ handleExceptions: true })]', 1],
   ['exceptionHandlers: [new LogferryTransport()], transports: [new LogferryTransport()]', 1],
   [

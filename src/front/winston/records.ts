@@ -26,13 +26,22 @@ export interface Logged {
   /** winston put the error's stack among the fields, where a format may take it out. */
   readonly hadStack: boolean;
   readonly splat: readonly unknown[];
+  /** Set if this is winston's own record of a crash. */
+  readonly crash: 'exception' | 'rejection' | undefined;
 }
 
 export function noteCall(info: Info, origin: Origin | undefined): Logged {
   const splat = Array.isArray(info[SPLAT]) ? [...info[SPLAT]] : [];
   const error = [info, info.message, ...splat].find(isReadableError);
   const hadStack = error !== undefined && Object.prototype.propertyIsEnumerable.call(info, 'stack');
-  return { origin, message: info.message, error, hadStack, splat };
+  return { origin, message: info.message, error, hadStack, splat, crash: crashOf(info) };
+}
+
+/** An app may have a field called `exception` or `rejection`, but not winston's others with it. */
+function crashOf(info: Info): Logged['crash'] {
+  if (!info.process || !info.os || !Array.isArray(info.trace)) return undefined;
+  if (info.exception === true) return 'exception';
+  return info.rejection === true ? 'rejection' : undefined;
 }
 
 /** winston keeps the name under a symbol, which `colorize` leaves alone. */
