@@ -35,7 +35,7 @@ export async function embeddedConstants() {
   return {
     EMBEDDED_VERSION: JSON.stringify(manifest.version),
     EMBEDDED_OTLP_SCHEMA: JSON.stringify(JSON.stringify(schema.toJSON())),
-    EMBEDDED_THREAD: JSON.stringify(await bundled('src/outputs/thread/main.ts', 'node', 'cjs')),
+    EMBEDDED_THREAD: JSON.stringify(await bundled('src/outputs/background/main.ts', 'node', 'cjs')),
     EMBEDDED_PANEL_ASSETS: JSON.stringify(await panelAssets()),
   };
 }

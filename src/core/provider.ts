@@ -1,7 +1,7 @@
 // The core that loggers write to: the running pipeline's, or until `start` the fallback's.
 import type { CoreProvider } from './call.js';
 import { globals } from './globals.js';
-import { providerSlot } from './v1-bridge.js';
+import { providerSlot } from './bridge.js';
 
 export function currentProvider(): CoreProvider {
   return providerSlot.get();

@@ -1,7 +1,7 @@
 // What other front ends need of a bunyan-style logger. Symbols from the global registry, because
 // the logger may come from another copy of the package.
 import type { Call, CoreLogger, Origin } from '../core/call.js';
-import { extensionFromV1, V1_EXTENSION, type V1Extension } from '../core/v1-bridge.js';
+import { extensionFromV1, V1_EXTENSION, type V1Extension } from '../core/bridge.js';
 import type { Logger } from './bunyan/types.js';
 
 export const EXTENSION: unique symbol = Symbol.for('logferry.logger.extension.v2');

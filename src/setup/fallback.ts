@@ -12,8 +12,8 @@ import type { SecretScanner } from '../record/secrets/scanner.js';
 import { readSecrets } from '../core/options.js';
 import { Environment } from '../options/environment.js';
 import { fallbackCore } from './fallback-core.js';
-import { noticeExit, watchExit } from './endings/endings.js';
-import { watchWorkers } from './endings/workers.js';
+import { noticeExit, watchExit } from '../endings/endings.js';
+import { watchWorkers } from './workers.js';
 
 const shared = singleton('fallback', () => ({
   redact: new Set<string>(),

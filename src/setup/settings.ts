@@ -9,7 +9,7 @@ import type { GivenOptions, OpenOutput, OutputKind } from '../outputs/kind.js';
 import type { Resource } from '../record/record.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
 import { RedactionStep } from '../record/values/redaction.js';
-import type { Watched } from './endings/endings.js';
+import type { Watched } from '../endings/endings.js';
 
 const KEYS = [...LEVEL_KEYS, 'sampling', 'redact', 'secrets', 'limits', 'exitHooks', 'onError'];
 const START_KEYS = ['service', 'resource', 'processors', 'register'];

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { MongoClient } from 'mongodb';
 import { Section } from '../options/section.js';
-import { LogFile } from '../outputs/ndjson/log-file.js';
+import { LogFile } from '../outputs/lines/log-file.js';
 import { DatedFolder } from './dated-folder.js';
 import { FileSource } from './file-source.js';
 import { FileWriter } from './file-writer.js';

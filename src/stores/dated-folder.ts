@@ -1,9 +1,9 @@
 import { readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import type { Report } from '../record/output.js';
-import type { Descriptor } from '../outputs/ndjson/descriptor.js';
-import { endOfFirstLine, endOfLines } from '../outputs/ndjson/lines.js';
-import { LogFile } from '../outputs/ndjson/log-file.js';
+import type { Descriptor } from '../outputs/lines/descriptor.js';
+import { endOfFirstLine, endOfLines } from '../outputs/lines/newlines.js';
+import { LogFile } from '../outputs/lines/log-file.js';
 import { statsOf, type FileStats } from './file-source.js';
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../platform/runtime.js';
 import { roomFor, type Report } from '../record/output.js';
-import { Backlog, MAX_BACKLOG_BYTES } from '../outputs/ndjson/backlog.js';
-import type { Descriptor } from '../outputs/ndjson/descriptor.js';
+import { Backlog, MAX_BACKLOG_BYTES } from '../outputs/lines/line-writer.js';
+import type { Descriptor } from '../outputs/lines/descriptor.js';
 import type { Writer } from './backend.js';
 
 const POLL_MS = 20;

@@ -4,10 +4,10 @@ import { dirname, resolve } from 'node:path';
 import { Writable } from 'node:stream';
 import { MAX_DELAY_MS } from '../../options/section.js';
 import { Interval, type Unit } from '../../outputs/counters/intervals.js';
-import { LogFile } from '../../outputs/ndjson/log-file.js';
-import { shiftFiles } from '../../outputs/ndjson/rotation.js';
+import { LogFile } from '../../outputs/lines/log-file.js';
+import { shiftFiles } from '../../outputs/lines/rotation.js';
 import { backgroundTimer } from '../../platform/runtime.js';
-import { exitListeners } from '../../setup/endings/exit-listeners.js';
+import { exitListeners } from '../../endings/exit-listeners.js';
 
 const WRITE_AT_LENGTH = 32 * 1024;
 

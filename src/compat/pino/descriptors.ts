@@ -1,7 +1,7 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { StandardStream, type Descriptor } from '../../outputs/ndjson/descriptor.js';
-import { LogFile } from '../../outputs/ndjson/log-file.js';
+import { StandardStream, type Descriptor } from '../../outputs/lines/descriptor.js';
+import { LogFile } from '../../outputs/lines/log-file.js';
 import type { Report } from '../../record/output.js';
 import type { DestinationOptions } from './types.js';
 

@@ -1,15 +1,15 @@
 // `pino.destination`, on the backlog that logferry's own lines use.
 import { EventEmitter } from 'node:events';
 import { loggerNamed } from '../../front/pino/records.js';
-import { Backlog, MAX_BACKLOG_BYTES } from '../../outputs/ndjson/backlog.js';
-import type { Descriptor } from '../../outputs/ndjson/descriptor.js';
-import { WRITE_AT_BYTES, WRITES_WORTH_A_THREAD } from '../../outputs/ndjson/descriptor-output.js';
-import { ATOMIC_PIPE_WRITE } from '../../outputs/ndjson/standard-writer.js';
+import { Backlog, MAX_BACKLOG_BYTES } from '../../outputs/lines/line-writer.js';
+import type { Descriptor } from '../../outputs/lines/descriptor.js';
+import { WRITE_AT_BYTES, WRITES_WORTH_A_THREAD } from '../../outputs/ndjson/line-output.js';
+import { ATOMIC_PIPE_WRITE } from '../../outputs/lines/standard-writer.js';
 import { backgroundTimer, isMainThread } from '../../platform/runtime.js';
 import { sleep } from '../../platform/timers.js';
 import { ERROR, INFO } from '../../record/levels.js';
 import { roomFor, runToEnd, sideBySide, type Report, type Steps } from '../../record/output.js';
-import { isExiting, watchExit } from '../../setup/endings/endings.js';
+import { isExiting, watchExit } from '../../endings/endings.js';
 import { DEFAULT_EXIT_TIMEOUT_MS } from '../../setup/settings.js';
 import { openDescriptor } from './descriptors.js';
 import type { DestinationOptions, FileStream } from './types.js';

@@ -1,5 +1,5 @@
 import { originIfLost } from '../../core/origin.js';
-import { extensionToV1, V1_EXTENSION, type V1Extension } from '../../core/v1-bridge.js';
+import { extensionToV1, V1_EXTENSION, type V1Extension } from '../../core/bridge.js';
 import { createBindings, type RedactingBindings } from '../../core/bindings.js';
 import type { CoreLogger, Origin } from '../../core/call.js';
 import { globals } from '../../core/globals.js';

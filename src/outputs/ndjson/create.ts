@@ -1,11 +1,11 @@
 import { inColour, plain, wantsColour } from '../text/paint.js';
 import { prettyLine } from '../text/pretty.js';
 import type { Output, Report } from '../../record/output.js';
-import { DescriptorOutput, type LineFormat } from './descriptor-output.js';
+import { DescriptorOutput, type LineFormat } from './line-output.js';
 import { LineEncoder } from './line-encoder.js';
 import type { FormatName, LineStream } from './types.js';
-import { LogFile } from './log-file.js';
-import type { Rotation } from './rotation.js';
+import { LogFile } from '../lines/log-file.js';
+import type { Rotation } from '../lines/rotation.js';
 import { StandardOutput } from './standard-output.js';
 import { StreamOutput } from './stream-output.js';
 

@@ -7,7 +7,7 @@ import type { OpenOutput, OutputKind } from '../kind.js';
 import { takesOverStdout } from '../otlp/options.js';
 import { createLineOutput, type NdjsonConfig } from './create.js';
 import { FORMATS } from './formats.js';
-import { PERIODS, type Rotation } from './rotation.js';
+import { PERIODS, type Rotation } from '../lines/rotation.js';
 import type { FormatName, LineStream } from './types.js';
 
 const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];

@@ -1,8 +1,8 @@
 import type { Report } from '../../record/output.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
-import { DescriptorOutput, type LineFormat } from './descriptor-output.js';
-import { StandardStream } from './descriptor.js';
+import { DescriptorOutput, type LineFormat } from './line-output.js';
+import { StandardStream } from '../lines/descriptor.js';
 import { StreamOutput } from './stream-output.js';
 
 /** Lines to stdout or stderr. Tests capture those by replacing `write`, which then gets them. */

@@ -4,8 +4,8 @@ import { roomFor, type Output, type Report } from '../../record/output.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
 import { messageOf } from '../../record/text.js';
-import { MAX_BACKLOG_BYTES } from './backlog.js';
-import type { LineFormat } from './descriptor-output.js';
+import { MAX_BACKLOG_BYTES } from '../lines/line-writer.js';
+import type { LineFormat } from './line-output.js';
 import { lineBound, type LineEncoder } from './line-encoder.js';
 import type { LineStream } from './types.js';
 

@@ -1,5 +1,5 @@
 import type { OutputLevels, Size } from '../../options/types.js';
-import type { Period } from './rotation.js';
+import type { Period } from '../lines/rotation.js';
 
 export interface RotateOptions {
   /** Start a new file before this one would pass the size. */

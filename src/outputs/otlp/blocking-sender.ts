@@ -1,6 +1,6 @@
 import { now } from '../../platform/runtime.js';
 import { timer } from '../../platform/timers.js';
-import { isThreadStarting } from '../thread/thread.js';
+import { isThreadStarting } from '../background/thread.js';
 import type { Dispatcher, Send } from './dispatcher.js';
 import type { Queue } from './queue.js';
 import type { BlockingTransport, Transport } from './transport/transport.js';

@@ -5,8 +5,8 @@ import { Batch } from './batch.js';
 import { BatchBuilder } from './encode/batch-builder.js';
 import { sliceRequest } from './slice.js';
 import type { Ledger } from './ledger.js';
-import type { OpenBatch, Records } from './shared/open-batch.js';
-import type { BatchCopies } from './shared/sealed-batches.js';
+import type { OpenBatch, Records } from './encode/open-batch.js';
+import type { BatchCopies } from '../workers/sealed-batches.js';
 import { Saver } from './spool/saver.js';
 import type { Spool } from './spool/spool.js';
 

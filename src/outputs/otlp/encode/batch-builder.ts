@@ -7,7 +7,7 @@ import {
   OPENING_BYTES,
   startOver,
   type OpenBatch,
-} from '../shared/open-batch.js';
+} from './open-batch.js';
 import { resourceHead, scopeHead } from './envelope.js';
 import { recordBound, writeRecord } from './record-encoder.js';
 

@@ -1,7 +1,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
-import { ifUnlocked } from '../../thread/lock.js';
-import type { Watcher } from '../../thread/messages.js';
-import { copyRecords, countOf, versionOf, type OpenBatch } from '../shared/open-batch.js';
+import { ifUnlocked } from '../../background/lock.js';
+import type { Watcher } from '../../background/messages.js';
+import { copyRecords, countOf, versionOf, type OpenBatch } from '../encode/open-batch.js';
 import { frameHead } from './frames.js';
 
 /** The end of the open batch, which the app's thread has yet to save. */

@@ -1,8 +1,8 @@
 import { sleepSync } from '../../../platform/runtime.js';
 import { timer } from '../../../platform/timers.js';
 import type { Report } from '../../../record/output.js';
-import { Backlog } from '../../ndjson/backlog.js';
-import { StandardStream } from '../../ndjson/descriptor.js';
+import { Backlog } from '../../lines/line-writer.js';
+import { StandardStream } from '../../lines/descriptor.js';
 import { toOtlpJson } from '../encode/json-request.js';
 import { unconvertible } from './outcomes.js';
 import { ACCEPTED, type BlockingTransport, type Outcome, type Transport } from './transport.js';

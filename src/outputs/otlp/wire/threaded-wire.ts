@@ -1,4 +1,4 @@
-import { backgroundThread } from '../../thread/thread.js';
+import { backgroundThread } from '../../background/thread.js';
 import type { WireReply, WireRequest, WireTarget } from './types.js';
 
 /** The wire for a thread whose event loop is not turning: the background thread sends for it. */

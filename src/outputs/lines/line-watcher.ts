@@ -1,5 +1,5 @@
-import { ifUnlocked } from '../thread/lock.js';
-import type { Watcher } from '../thread/messages.js';
+import { ifUnlocked } from '../background/lock.js';
+import type { Watcher } from '../background/messages.js';
 import type { Descriptor } from './descriptor.js';
 import { LogFile } from './log-file.js';
 import { END, IS_HELD, IS_WATCHED, MOVES, START } from './shared-lines.js';

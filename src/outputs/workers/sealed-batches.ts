@@ -1,7 +1,7 @@
 // A Worker can be stopped without notice. So it keeps a copy of each batch that is not on disk in
 // memory that the main thread shares. Each change takes effect with one last store.
-import type { Batch } from '../batch.js';
-import type { Records } from './open-batch.js';
+import type { Batch } from '../otlp/batch.js';
+import type { Records } from '../otlp/encode/open-batch.js';
 
 export interface SealedBatches {
   /** Two halves, one in use. An entry is a length, a count (0 once settled) and the batch. */

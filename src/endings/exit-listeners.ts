@@ -1,4 +1,4 @@
-import { singleton } from '../../core/globals.js';
+import { singleton } from '../core/globals.js';
 
 type Exiting = { reallyExit?: (code?: number) => never };
 type Flush = (isLast: boolean) => void;

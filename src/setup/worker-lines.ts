@@ -1,11 +1,11 @@
-import { defaultHandler, Reporter } from '../../core/reporter.js';
-import { Backlog, MAX_BACKLOG_BYTES } from '../../outputs/ndjson/backlog.js';
-import { StandardStream, type Descriptor } from '../../outputs/ndjson/descriptor.js';
-import { countLines } from '../../outputs/ndjson/lines.js';
-import { LogFile } from '../../outputs/ndjson/log-file.js';
-import { takeLines, type Destination, type LinesOffer } from '../../outputs/ndjson/shared-lines.js';
-import { runToEnd, sideBySide, type Steps } from '../../record/output.js';
-import { messageOf } from '../../record/text.js';
+import { defaultHandler, Reporter } from '../core/reporter.js';
+import { Backlog, MAX_BACKLOG_BYTES } from '../outputs/lines/line-writer.js';
+import { StandardStream, type Descriptor } from '../outputs/lines/descriptor.js';
+import { countLines } from '../outputs/lines/newlines.js';
+import { LogFile } from '../outputs/lines/log-file.js';
+import { takeLines, type Destination, type LinesOffer } from '../outputs/lines/shared-lines.js';
+import { runToEnd, sideBySide, type Steps } from '../record/output.js';
+import { messageOf } from '../record/text.js';
 
 interface Writer {
   readonly descriptor: Descriptor;

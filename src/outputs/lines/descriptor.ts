@@ -1,5 +1,5 @@
 import { fstatSync } from 'node:fs';
-import { endOfFirstLine, NEWLINE } from './lines.js';
+import { endOfFirstLine, NEWLINE } from './newlines.js';
 import type { Destination } from './shared-lines.js';
 import { ATOMIC_PIPE_WRITE, handleOf, standardWriter } from './standard-writer.js';
 import type { StandardWriter } from './standard-writer.js';

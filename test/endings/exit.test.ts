@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ca, client, mutual } from '../../support/certificates.ts';
+import { ca, client, mutual } from '../support/certificates.ts';
 import {
   parseLines,
   preamble,
@@ -9,9 +9,9 @@ import {
   runApp,
   runScript,
   tempFolder,
-} from '../../support/process.ts';
-import { startProxy } from '../../support/proxy.ts';
-import { PROTOCOLS, startReceiver } from '../../support/receiver.ts';
+} from '../support/process.ts';
+import { startProxy } from '../support/proxy.ts';
+import { PROTOCOLS, startReceiver } from '../support/receiver.ts';
 
 const THREE = `for (const message of ['a', 'b', 'c']) log.info(message);`;
 // Long enough for a busy machine. The tests of the deadline itself set their own.

@@ -1,4 +1,4 @@
-import { handleOf } from '../../outputs/ndjson/standard-writer.js';
+import { handleOf } from '../outputs/lines/standard-writer.js';
 
 /**
  * Does what Node's own signal handler would have, had ours not displaced it: the shell gets back a

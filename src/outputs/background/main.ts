@@ -1,7 +1,7 @@
 // The background thread's own code. The build bundles it into a string, so there is no file to find
 // at run time.
 import { workerData } from 'node:worker_threads';
-import { LineWatcher } from '../ndjson/line-watcher.js';
+import { LineWatcher } from '../lines/line-watcher.js';
 import { TailWatcher } from '../otlp/spool/tail-watcher.js';
 import { Wire } from '../otlp/wire/wire.js';
 import { IS_UP, REPLIES } from './messages.js';

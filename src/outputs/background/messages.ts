@@ -1,6 +1,6 @@
 // What the app's thread and the background thread say to each other. All of it is plain data.
 import type { MessagePort } from 'node:worker_threads';
-import type { Destination, SharedLines } from '../ndjson/shared-lines.js';
+import type { Destination, SharedLines } from '../lines/shared-lines.js';
 import type { Tail } from '../otlp/spool/tail-watcher.js';
 import type { WireReply, WireRequest, WireTarget } from '../otlp/wire/types.js';
 

@@ -2,11 +2,11 @@ import { isMainThread, now } from '../../platform/runtime.js';
 import { cancel, timer, type Timer } from '../../platform/timers.js';
 import { runToEnd, type Report, type Steps } from '../../record/output.js';
 import { messageOf } from '../../record/text.js';
-import { withLock } from '../thread/lock.js';
-import { isWatchedWorker, offerToMainThread } from '../thread/main-thread.js';
-import { beginJob } from '../thread/thread.js';
+import { withLock } from '../background/lock.js';
+import { isWatchedWorker, offerToMainThread } from '../workers/channel.js';
+import { beginJob } from '../background/thread.js';
 import type { Descriptor } from './descriptor.js';
-import { countLines } from './lines.js';
+import { countLines } from './newlines.js';
 import { allocateLines, END, IS_HELD, IS_WATCHED, MOVES, START } from './shared-lines.js';
 import type { LinesOffer } from './shared-lines.js';
 

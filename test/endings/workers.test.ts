@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { range, startShipping, until } from '../../support/pipeline.ts';
+import { range, startShipping, until } from '../support/pipeline.ts';
 import {
   parseLines,
   preamble,
@@ -9,8 +9,8 @@ import {
   STALL,
   tempFolder,
   writeScript,
-} from '../../support/process.ts';
-import { startReceiver } from '../../support/receiver.ts';
+} from '../support/process.ts';
+import { startReceiver } from '../support/receiver.ts';
 
 const COUNT = 2500;
 const numbers = (receiver) =>

@@ -4,10 +4,10 @@ import { ERROR } from '../../record/levels.js';
 import { roomFor, type Output, type Report, type Steps } from '../../record/output.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
-import { Backlog, MAX_BACKLOG_BYTES } from './backlog.js';
-import type { Descriptor } from './descriptor.js';
+import { Backlog, MAX_BACKLOG_BYTES } from '../lines/line-writer.js';
+import type { Descriptor } from '../lines/descriptor.js';
 import { lineBound, type LineEncoder } from './line-encoder.js';
-import { ATOMIC_PIPE_WRITE } from './standard-writer.js';
+import { ATOMIC_PIPE_WRITE } from '../lines/standard-writer.js';
 
 /** Lines gather until the current callback ends or they reach this size. */
 export const WRITE_AT_BYTES = 32 * 1024;

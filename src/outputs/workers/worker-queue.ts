@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
-import type { Report } from '../../../record/output.js';
-import { OtlpOutput, type SharedQueue } from '../otlp-output.js';
-import { NetworkTransport } from '../transport/network.js';
-import { copyRecords } from './open-batch.js';
+import type { Report } from '../../record/output.js';
+import { OtlpOutput, type SharedQueue } from '../otlp/otlp-output.js';
+import { NetworkTransport } from '../otlp/transport/network.js';
+import { copyRecords } from '../otlp/encode/open-batch.js';
 import { copyBatches, holdsBatches, IS_TAKEN } from './sealed-batches.js';
 
 /** In the main thread: an output that holds what a Worker's did, if that is anything it can send. */

@@ -1,14 +1,14 @@
 // Delivery at each way that a process ends. One set of listeners serves every pipeline.
-import { singleton } from '../../core/globals.js';
-import { currentProvider } from '../../core/provider.js';
-import { now } from '../../platform/runtime.js';
-import { afterTurn, timer } from '../../platform/timers.js';
-import { ERROR_KEY } from '../../record/errors.js';
-import { FATAL } from '../../record/levels.js';
-import { runToEnd, sideBySide, type Steps } from '../../record/output.js';
-import { messageOf } from '../../record/text.js';
-import { isError } from '../../record/values/special-objects.js';
-import { DEFAULT_EXIT_TIMEOUT_MS } from '../settings.js';
+import { singleton } from '../core/globals.js';
+import { currentProvider } from '../core/provider.js';
+import { now } from '../platform/runtime.js';
+import { afterTurn, timer } from '../platform/timers.js';
+import { ERROR_KEY } from '../record/errors.js';
+import { FATAL } from '../record/levels.js';
+import { runToEnd, sideBySide, type Steps } from '../record/output.js';
+import { messageOf } from '../record/text.js';
+import { isError } from '../record/values/special-objects.js';
+import { DEFAULT_EXIT_TIMEOUT_MS } from '../setup/settings.js';
 import { CrashMonitor, type OnCrash } from './crashes.js';
 import { exitListeners } from './exit-listeners.js';
 import { isCalledFromExit } from './exit-stack.js';

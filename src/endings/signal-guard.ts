@@ -1,4 +1,4 @@
-import { timer } from '../../platform/timers.js';
+import { timer } from '../platform/timers.js';
 import { restoreStdio } from './stdio.js';
 
 const { nextTick } = process;

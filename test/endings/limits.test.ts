@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { startShipping } from '../../support/pipeline.ts';
-import { launch, preamble, runApp, runScript, writeScript } from '../../support/process.ts';
-import { startReceiver } from '../../support/receiver.ts';
+import { startShipping } from '../support/pipeline.ts';
+import { launch, preamble, runApp, runScript, writeScript } from '../support/process.ts';
+import { startReceiver } from '../support/receiver.ts';
 
 const burst = (count) => `for (let n = 0; n < ${count}; n++) log.info({ n }, 'm');`;
 const SIGTERM = `process.kill(process.pid, 'SIGTERM'); setInterval(() => {}, 1000);`;
@@ -189,7 +189,7 @@ describe('under fake timers', () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     vi.resetModules();
-    const { sleep: realSleep } = await import('../../../src/platform/timers.ts');
+    const { sleep: realSleep } = await import('../../src/platform/timers.ts');
     await realSleep(1);
     expect(vi.getTimerCount()).toBe(0);
   });

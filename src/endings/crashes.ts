@@ -1,4 +1,4 @@
-import { afterTurn } from '../../platform/timers.js';
+import { afterTurn } from '../platform/timers.js';
 
 /** `isLast` says that the process now ends without an `exit` event. */
 export type OnCrash = (error: unknown, origin: string, isLast: boolean) => void;

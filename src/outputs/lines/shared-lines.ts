@@ -1,5 +1,5 @@
 // The memory in which lines wait. The app's thread appends, and either thread writes them out.
-import { ifUnlocked } from '../thread/lock.js';
+import { ifUnlocked } from '../background/lock.js';
 import type { Rotation } from './rotation.js';
 
 /** Where a descriptor leads, so that the background thread can open its own. */

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { until } from '../../support/pipeline.ts';
-import { preamble, runScript } from '../../support/process.ts';
-import { startReceiver } from '../../support/receiver.ts';
+import { until } from '../support/pipeline.ts';
+import { preamble, runScript } from '../support/process.ts';
+import { startReceiver } from '../support/receiver.ts';
 
 async function signalled(signal, { before = '', after = '' }) {
   const receiver = await startReceiver();

@@ -2,7 +2,7 @@
 // setting that all its holders share, and starting a child that inherits it turns blocking on.
 import { constants, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import { now } from '../../platform/runtime.js';
-import { endOfFirstLine, endOfLines } from './lines.js';
+import { endOfFirstLine, endOfLines } from './newlines.js';
 
 /** A pipe takes a write of up to this size whole or not at all. */
 export const ATOMIC_PIPE_WRITE = 4096;

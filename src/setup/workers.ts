@@ -1,21 +1,21 @@
 // A Worker gets no notice when it is terminated, or when the main thread exits. So its pipeline
 // shares its OTLP queue and its waiting lines with the main thread, which delivers what is left.
 import type { BroadcastChannel, MessagePort, Worker } from 'node:worker_threads';
-import { defaultHandler, Reporter } from '../../core/reporter.js';
-import type { LinesOffer } from '../../outputs/ndjson/shared-lines.js';
-import type { OtlpOutput, SharedQueue } from '../../outputs/otlp/otlp-output.js';
-import { handBack, takeOver } from '../../outputs/otlp/shared/take-over.js';
+import { defaultHandler, Reporter } from '../core/reporter.js';
+import type { LinesOffer } from '../outputs/lines/shared-lines.js';
+import type { OtlpOutput, SharedQueue } from '../outputs/otlp/otlp-output.js';
+import { handBack, takeOver } from '../outputs/workers/worker-queue.js';
 import {
   isWatchedWorker,
   offerToMainThread,
   WORKERS_CHANNEL,
   type Notice,
-} from '../../outputs/thread/main-thread.js';
-import { now } from '../../platform/runtime.js';
-import { timer } from '../../platform/timers.js';
-import { runToEnd, type Steps } from '../../record/output.js';
-import { messageOf } from '../../record/text.js';
-import { watchEndings, watchExit, type Watched } from './endings.js';
+} from '../outputs/workers/channel.js';
+import { now } from '../platform/runtime.js';
+import { timer } from '../platform/timers.js';
+import { runToEnd, type Steps } from '../record/output.js';
+import { messageOf } from '../record/text.js';
+import { watchEndings, watchExit, type Watched } from '../endings/endings.js';
 import { WorkerLines } from './worker-lines.js';
 
 /** If the process is still there after this long, the ending was none. */

@@ -14,7 +14,7 @@ import { now } from '../../platform/runtime.js';
 import type { Report } from '../../record/output.js';
 import { messageOf } from '../../record/text.js';
 import type { Descriptor } from './descriptor.js';
-import { endOfFirstLine, endOfLines } from './lines.js';
+import { endOfFirstLine, endOfLines } from './newlines.js';
 import { periodOf, shiftFiles, tryAlone, type Rotation } from './rotation.js';
 import type { Destination } from './shared-lines.js';
 

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { range, startShipping } from '../../support/pipeline.ts';
-import { preamble, readLines, runScript, tempFolder } from '../../support/process.ts';
-import { PROTOCOLS, startReceiver } from '../../support/receiver.ts';
+import { range, startShipping } from '../support/pipeline.ts';
+import { preamble, readLines, runScript, tempFolder } from '../support/process.ts';
+import { PROTOCOLS, startReceiver } from '../support/receiver.ts';
 
 const FAULTS = [
   'slow',
