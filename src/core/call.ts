@@ -2,7 +2,8 @@
 // may call the core of another, so only plain data crosses, and these shapes may only gain members.
 import type { Context } from '@opentelemetry/api';
 import type { PlainValue } from '../record/fields.js';
-import type { CountKind, Report } from '../record/output.js';
+import type { CountKind } from '../record/counting.js';
+import type { Report } from '../record/problems.js';
 import type { Question } from '../record/processors.js';
 import type { LogRecord, ScopeInfo, TraceIds } from '../record/record.js';
 import type { Serializers } from '../record/values/snapshot.js';

@@ -1,7 +1,10 @@
 import { now } from '../platform/runtime.js';
 import { INFO } from '../record/levels.js';
-import { runToEnd, sideBySide } from '../record/output.js';
-import type { Counting, Lifecycle, Output, Report, Route, Steps } from '../record/output.js';
+import { runToEnd, sideBySide } from '../platform/waiting.js';
+import type { Steps } from '../platform/waiting.js';
+import type { Counting } from '../record/counting.js';
+import type { Lifecycle, Output, Route } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import { Scope, type Resource, type ScopeInfo } from '../record/record.js';
 import { emptyStats, type Stats } from '../record/stats.js';
 import { firstCharacters, messageOf } from '../record/text.js';

@@ -2,7 +2,9 @@
 import { toPlain, type PlainValue, type Value } from '../record/fields.js';
 import { toJson } from '../record/json.js';
 import { levelOfSeverity } from '../record/levels.js';
-import type { Cell, Counting, CountKind, Output, Report } from '../record/output.js';
+import type { Cell, Counting, CountKind } from '../record/counting.js';
+import type { Output } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import { isProcessors, type Processors, type Question } from '../record/processors.js';
 import type { LogRecord, Scope } from '../record/record.js';
 import { NO_TAG } from '../record/tags.js';

@@ -1,5 +1,5 @@
 import { backgroundTimer, variable } from '../platform/runtime.js';
-import type { ProblemCode, Report } from '../record/output.js';
+import type { ProblemCode, Report } from '../record/problems.js';
 import { counted, firstCharacters, printable } from '../record/text.js';
 
 /** The pipeline's own trouble, as given to `onError`. */

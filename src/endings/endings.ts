@@ -5,7 +5,7 @@ import { now } from '../platform/runtime.js';
 import { afterTurn, timer } from '../platform/timers.js';
 import { ERROR_KEY } from '../record/errors.js';
 import { FATAL } from '../record/levels.js';
-import { runToEnd, sideBySide, type Steps } from '../record/output.js';
+import { runToEnd, sideBySide, type Steps } from '../platform/waiting.js';
 import { messageOf } from '../record/text.js';
 import { isError } from '../record/values/special-objects.js';
 import { DEFAULT_EXIT_TIMEOUT_MS } from '../setup/settings.js';

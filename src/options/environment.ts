@@ -1,6 +1,6 @@
 import { variable } from '../platform/runtime.js';
 import { parseLevel } from '../record/levels.js';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 
 /** Reads variables by OpenTelemetry's rules: empty is unset, and a bad value warns and is unset. */
 export class Environment {

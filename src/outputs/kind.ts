@@ -2,7 +2,9 @@
 import type { MeterProvider } from '@opentelemetry/api';
 import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
-import type { Counting, Output, Report, Route } from '../record/output.js';
+import type { Counting } from '../record/counting.js';
+import type { Output, Route } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import type { Resource } from '../record/record.js';
 import type { Counters } from './counters/types.js';
 

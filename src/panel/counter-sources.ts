@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { History } from '../outputs/counters/history.js';
 import { FileJournal } from '../outputs/counters/journal.js';
 import type { Threshold } from '../outputs/counters/types.js';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import type { CounterSource } from './handler.js';
 
 /** The counter file of another process. Its thresholds are known only from their breaches. */

@@ -10,7 +10,7 @@ import { FileSource } from '../stores/file-source.js';
 import { isGzip, toUtf8, type Bytes } from '../reading/bytes.js';
 import { filesIn, rotatedFiles } from '../reading/files.js';
 import { encodingOf } from '../record/encoding.js';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import { messageOf } from '../record/text.js';
 import { TraceIndex } from './traces/trace-index.js';
 

@@ -1,5 +1,4 @@
-import { sleepSync } from '../platform/runtime.js';
-import { cancel, timer, type Timer } from '../platform/timers.js';
+import type { Steps } from '../platform/waiting.js';
 import { WARN } from './levels.js';
 import type { LogRecord, ScopeInfo } from './record.js';
 import type { Stats } from './stats.js';
@@ -10,9 +9,6 @@ export interface Output extends Lifecycle {
   /** True while it has nowhere to send records, so that none need be made. */
   isIdle?(): boolean;
 }
-
-/** Work without the event loop. It yields wherever it would wait, so that other work can go on. */
-export type Steps = Generator<void, void, void>;
 
 /**
  * Deadlines are on the platform's monotonic clock. With `patience`, an output may go on past its
@@ -53,68 +49,7 @@ export interface Route<T = Output> {
   readonly serves?: (logger: ScopeInfo) => boolean;
 }
 
-export type ProblemCode =
-  | 'configuration'
-  | 'provider_taken'
-  | 'log_call_failed'
-  | 'output_failed'
-  | 'export_failed'
-  | 'export_warning'
-  | 'records_dropped'
-  | 'records_unsent'
-  | 'lines_dropped'
-  | 'series_overflow'
-  | 'spool_failed';
-
-/** How any part tells of its own trouble. `lost` counts the records that it cost. */
-export type Report = (code: ProblemCode, message: string, lost?: number, cause?: unknown) => void;
-
 /** How much of a bounded queue a record may fill. The last tenth is kept for warnings and worse. */
 export function roomFor(level: number, capacity: number): number {
   return level >= WARN ? capacity : Math.ceil(capacity * 0.9);
-}
-
-/** Waits for work that is not ours, which may hang. False if it failed or ran out of time. */
-export async function finishesBy(
-  timeLeft: number,
-  work: () => unknown,
-  onFailure: (error: unknown) => void,
-): Promise<boolean> {
-  let limit: Timer | undefined;
-  const timeUp = new Promise<never>((_, reject) => {
-    limit = timer(() => reject(new Error('it did not finish in time')), Math.max(0, timeLeft));
-  });
-  try {
-    await Promise.race([work(), timeUp]);
-    return true;
-  } catch (error) {
-    onFailure(error);
-    return false;
-  } finally {
-    cancel(limit);
-  }
-}
-
-export function* sideBySide(all: readonly Steps[]): Steps {
-  const advance = (steps: Steps): boolean => !steps.next().done;
-  for (let left = all.filter(advance); left.length > 0; left = left.filter(advance)) yield;
-}
-
-/** Blocks the thread. */
-export function runToEnd(steps: Steps): void {
-  while (!steps.next().done) sleepSync(1);
-}
-
-export type CountKind = 'logger' | 'topic' | 'tag';
-
-/** The output that needs only a record's labels. It sees calls that no record is made for, too. */
-export interface Counting extends Lifecycle {
-  /** `subtag` is '' for all but tags. The caller may keep the cell. */
-  cellOf(kind: CountKind, level: number, name: string, subtag: string): Cell;
-  /** `time` is in epoch milliseconds. */
-  add(cell: Cell, time: number): void;
-}
-
-export interface Cell {
-  count: number;
 }

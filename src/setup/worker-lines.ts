@@ -4,7 +4,7 @@ import { StandardStream, type Descriptor } from '../outputs/lines/descriptor.js'
 import { countLines } from '../outputs/lines/newlines.js';
 import { LogFile } from '../outputs/lines/log-file.js';
 import { takeLines, type Destination, type LinesOffer } from '../outputs/lines/shared-lines.js';
-import { runToEnd, sideBySide, type Steps } from '../record/output.js';
+import { runToEnd, sideBySide, type Steps } from '../platform/waiting.js';
 import { messageOf } from '../record/text.js';
 
 interface Writer {

@@ -13,7 +13,7 @@ import {
 } from '../outputs/workers/channel.js';
 import { now } from '../platform/runtime.js';
 import { timer } from '../platform/timers.js';
-import { runToEnd, type Steps } from '../record/output.js';
+import { runToEnd, type Steps } from '../platform/waiting.js';
 import { messageOf } from '../record/text.js';
 import { watchEndings, watchExit, type Watched } from '../endings/endings.js';
 import { WorkerLines } from './worker-lines.js';

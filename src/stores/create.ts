@@ -14,7 +14,7 @@ import type { Source } from './backend.js';
 import type { FileStoreOptions, MongoStoreOptions, RedisStoreOptions, Store } from './types.js';
 import { defaultHandler, Reporter } from '../core/reporter.js';
 import { rotatedFiles } from '../reading/files.js';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import { messageOf } from '../record/text.js';
 import { readRotation } from '../outputs/ndjson/options.js';
 import { LEVEL_KEYS, readLevels } from '../options/levels.js';

@@ -1,6 +1,6 @@
 import { readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import type { Descriptor } from '../outputs/lines/descriptor.js';
 import { endOfFirstLine, endOfLines } from '../outputs/lines/newlines.js';
 import { LogFile } from '../outputs/lines/log-file.js';

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { isTraceId } from '../reading/dialects/trace-ids.js';
 import { needleOf } from '../reading/filter.js';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import type { Item, ReadOptions, Source, Stretch } from './backend.js';
 import { chunksOf, type Range } from './file-chunks.js';
 

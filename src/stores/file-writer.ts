@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../platform/runtime.js';
-import { roomFor, type Report } from '../record/output.js';
+import { roomFor } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import { Backlog, MAX_BACKLOG_BYTES } from '../outputs/lines/line-writer.js';
 import type { Descriptor } from '../outputs/lines/descriptor.js';
 import type { Writer } from './backend.js';

@@ -1,5 +1,6 @@
 import { afterTurn, cancel, timer } from '../platform/timers.js';
-import { roomFor, type Report } from '../record/output.js';
+import { roomFor } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import { messageOf } from '../record/text.js';
 import type { Writer } from './backend.js';
 

@@ -4,7 +4,7 @@ import { readLevel } from '../reading/levels.js';
 import { jsonOf } from '../record/values/copy.js';
 import { INFO } from '../record/levels.js';
 import { lineOfPlain } from '../record/line-keys.js';
-import type { Report } from '../record/output.js';
+import type { Report } from '../record/problems.js';
 import type { PlainRecord } from '../record/plain-record.js';
 import { messageOf } from '../record/text.js';
 import { read } from '../record/values/special-objects.js';

@@ -2,7 +2,7 @@ import { closeSync, fsyncSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { StandardStream, type Descriptor } from '../../outputs/lines/descriptor.js';
 import { LogFile } from '../../outputs/lines/log-file.js';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { DestinationOptions } from './types.js';
 
 /** `dest` is a path or a file descriptor. Throws if the file cannot be opened. */

@@ -5,7 +5,7 @@ import { isOwnOutput } from './own-output.js';
 import { PINO_CHANNEL, PinoCapture, type PinoEvent } from './pino.js';
 import { needsOfficialCopy, noteExporting } from './official.js';
 import type { Section } from '../../options/section.js';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 
 export const SOURCES = ['console', 'pino'] as const;

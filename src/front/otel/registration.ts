@@ -4,7 +4,7 @@ import { singleton } from '../../core/globals.js';
 import { loadedCopies } from '../../platform/api-copies.js';
 import { apiGlobals } from '../../record/api-globals.js';
 import type { ApiLoggerProvider } from '../../record/logs-api.js';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { leaveApiSlot, logsOf, takeApiSlot } from './api-slot.js';
 import { OtelLoggerProvider } from './provider.js';
 

@@ -1,6 +1,8 @@
 import type { MeterProvider } from '@opentelemetry/api';
 import { now } from '../../platform/runtime.js';
-import type { Cell, Counting, CountKind, Lifecycle, Report } from '../../record/output.js';
+import type { Cell, Counting, CountKind } from '../../record/counting.js';
+import type { Lifecycle } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { Resource } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
 import { apiGlobals } from '../../record/api-globals.js';

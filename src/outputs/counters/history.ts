@@ -1,4 +1,4 @@
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import type { Window } from './intervals.js';
 import type { Journal } from './journal.js';

@@ -1,7 +1,7 @@
 // The counters as OpenTelemetry metrics. They are read when a reader collects, so they add nothing
 // to a log call.
 import type { MeterProvider } from '@opentelemetry/api';
-import type { CountKind } from '../../record/output.js';
+import type { CountKind } from '../../record/counting.js';
 import { KINDS, Tally, type Series } from './tally.js';
 
 export const UNIT = '{log_record}';

@@ -2,7 +2,8 @@
 // metrics SDK accepts only one minor version of the API, which would bind the app to that one.
 import { backgroundTimer, now } from '../../platform/runtime.js';
 import { cancel, type Timer } from '../../platform/timers.js';
-import { finishesBy, type Report } from '../../record/output.js';
+import { finishesBy } from '../../platform/waiting.js';
+import type { Report } from '../../record/problems.js';
 import { Resource } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
 import { resourceFields } from '../../resource/fields.js';

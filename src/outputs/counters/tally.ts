@@ -1,5 +1,5 @@
 import { nameOfLevel, parseLevel, type LevelName } from '../../record/levels.js';
-import type { CountKind } from '../../record/output.js';
+import type { CountKind } from '../../record/counting.js';
 import { TAG_TOTAL } from '../../record/tags.js';
 import { firstCharacters } from '../../record/text.js';
 import { MAX_NAME_LENGTH } from '../../record/values/limits.js';

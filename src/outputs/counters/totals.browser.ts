@@ -1,6 +1,6 @@
 // The counters where there are no files or threads: totals, and no history.
 import { LEVEL_KEYS, readLevels } from '../../options/levels.js';
-import type { Counting } from '../../record/output.js';
+import type { Counting } from '../../record/counting.js';
 import type { OpenOutput, OutputKind } from '../kind.js';
 import { Tally, toCounts } from './tally.js';
 import type { Counters } from './types.js';

@@ -1,6 +1,8 @@
 import type { OutputLevels } from '../../options/types.js';
 import { now } from '../../platform/runtime.js';
-import { finishesBy, type Output, type Report } from '../../record/output.js';
+import { finishesBy } from '../../platform/waiting.js';
+import type { Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { toPlainRecord, type PlainRecord } from '../../record/plain-record.js';
 import type { LogRecord } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';

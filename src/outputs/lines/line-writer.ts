@@ -1,6 +1,7 @@
 import { isMainThread, now } from '../../platform/runtime.js';
 import { cancel, timer, type Timer } from '../../platform/timers.js';
-import { runToEnd, type Report, type Steps } from '../../record/output.js';
+import { runToEnd, type Steps } from '../../platform/waiting.js';
+import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import { withLock } from '../background/lock.js';
 import { isWatchedWorker, offerToMainThread } from '../workers/channel.js';

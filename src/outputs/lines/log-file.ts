@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { now } from '../../platform/runtime.js';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import type { Descriptor } from './descriptor.js';
 import { endOfFirstLine, endOfLines } from './newlines.js';

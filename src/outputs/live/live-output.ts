@@ -1,7 +1,8 @@
 import { chmodSync, rmSync } from 'node:fs';
 import type { Server, Socket } from 'node:net';
 import { join } from 'node:path';
-import type { Output, Report } from '../../record/output.js';
+import type { Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
 import { LineEncoder } from '../ndjson/line-encoder.js';

@@ -1,6 +1,7 @@
 import { inColour, plain, wantsColour } from '../text/paint.js';
 import { prettyLine } from '../text/pretty.js';
-import type { Output, Report } from '../../record/output.js';
+import type { Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { DescriptorOutput, type LineFormat } from './line-output.js';
 import { LineEncoder } from './line-encoder.js';
 import type { FormatName, LineStream } from './types.js';

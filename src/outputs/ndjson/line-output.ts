@@ -1,7 +1,9 @@
 import { isMainThread, now } from '../../platform/runtime.js';
 import { sleep } from '../../platform/timers.js';
 import { ERROR } from '../../record/levels.js';
-import { roomFor, type Output, type Report, type Steps } from '../../record/output.js';
+import type { Steps } from '../../platform/waiting.js';
+import { roomFor, type Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
 import { Backlog, MAX_BACKLOG_BYTES } from '../lines/line-writer.js';

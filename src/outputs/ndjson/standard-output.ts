@@ -1,4 +1,4 @@
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
 import { DescriptorOutput, type LineFormat } from './line-output.js';

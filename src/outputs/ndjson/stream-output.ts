@@ -1,6 +1,7 @@
 import { now } from '../../platform/runtime.js';
 import { sleep } from '../../platform/timers.js';
-import { roomFor, type Output, type Report } from '../../record/output.js';
+import { roomFor, type Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
 import { messageOf } from '../../record/text.js';

@@ -1,7 +1,9 @@
 // A record is encoded with its resource within the log call. So while resource detectors are at
 // work, records wait here.
 import { now } from '../../platform/runtime.js';
-import { finishesBy, type Output, type Report } from '../../record/output.js';
+import { finishesBy } from '../../platform/waiting.js';
+import type { Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
 import type { OutputKind } from '../kind.js';

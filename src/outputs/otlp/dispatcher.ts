@@ -1,5 +1,5 @@
 import { now } from '../../platform/runtime.js';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { DropCause } from '../../record/stats.js';
 import { messageOf } from '../../record/text.js';
 import { Backoff, type RetryPolicy } from './backoff.js';

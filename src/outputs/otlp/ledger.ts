@@ -1,4 +1,4 @@
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { emptyStats, type DropCause, type Stats } from '../../record/stats.js';
 
 /** The running totals of the OTLP output. */

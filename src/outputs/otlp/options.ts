@@ -1,7 +1,7 @@
 import { splitList, type Environment } from '../../options/environment.js';
 import { LEVEL_KEYS, readLevels, type LevelRules } from '../../options/levels.js';
 import { MAX_DELAY_MS, type Section } from '../../options/section.js';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { SdkExporter } from '../../record/sdk-types.js';
 import { MAX_RECORD_BYTES } from '../../record/values/limits.js';
 import { isBag } from '../../record/values/special-objects.js';

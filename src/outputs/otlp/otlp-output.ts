@@ -1,7 +1,9 @@
 import type { MeterProvider } from '@opentelemetry/api';
 import { now } from '../../platform/runtime.js';
 import { afterTurn, cancel, timer, type Timer } from '../../platform/timers.js';
-import { finishesBy, type Output, type Report, type Steps } from '../../record/output.js';
+import { finishesBy, type Steps } from '../../platform/waiting.js';
+import type { Output } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
 import { messageOf } from '../../record/text.js';

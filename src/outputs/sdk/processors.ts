@@ -1,6 +1,7 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import { now } from '../../platform/runtime.js';
-import { finishesBy, type Report } from '../../record/output.js';
+import { finishesBy } from '../../platform/waiting.js';
+import type { Report } from '../../record/problems.js';
 import type { Processors, Question } from '../../record/processors.js';
 import type { LogRecord, Scope } from '../../record/record.js';
 import type { SdkProcessor } from '../../record/sdk-types.js';

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { OtlpOutput, type SharedQueue } from '../otlp/otlp-output.js';
 import { NetworkTransport } from '../otlp/transport/network.js';
 import { copyRecords } from '../otlp/encode/open-batch.js';

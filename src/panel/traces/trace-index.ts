@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
-import type { Report } from '../../record/output.js';
+import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import { indexPathOf } from '../../stores/dated-folder.js';
 import { chunksOf, type Range } from '../../stores/file-chunks.js';

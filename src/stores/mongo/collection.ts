@@ -8,7 +8,7 @@ import type {
   WriteError,
 } from 'mongodb';
 import * as load from '../../platform/lazy-databases.cjs';
-import { finishesBy } from '../../record/output.js';
+import { finishesBy } from '../../platform/waiting.js';
 import type { ReadOptions, Source, Stretch } from '../backend.js';
 import { CONNECT_TIMEOUT_MS, Lease, serverName } from '../lease.js';
 import type { Server } from '../queued-writer.js';

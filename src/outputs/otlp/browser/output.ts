@@ -1,6 +1,8 @@
 import { backgroundTimer, now } from '../../../platform/runtime.js';
 import { sleep } from '../../../platform/timers.js';
-import { finishesBy, roomFor, type Output, type Report } from '../../../record/output.js';
+import { finishesBy } from '../../../platform/waiting.js';
+import { roomFor, type Output } from '../../../record/output.js';
+import type { Report } from '../../../record/problems.js';
 import type { LogRecord } from '../../../record/record.js';
 import type { SdkExporter, SdkRecord } from '../../../record/sdk-types.js';
 import type { Stats } from '../../../record/stats.js';

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { now } from '../../../platform/runtime.js';
-import type { Report } from '../../../record/output.js';
+import type { Report } from '../../../record/problems.js';
 import { messageOf } from '../../../record/text.js';
 import {
   FORMAT_VERSION,

@@ -1,6 +1,6 @@
 import { sleepSync } from '../../../platform/runtime.js';
 import { timer } from '../../../platform/timers.js';
-import type { Report } from '../../../record/output.js';
+import type { Report } from '../../../record/problems.js';
 import { Backlog } from '../../lines/line-writer.js';
 import { StandardStream } from '../../lines/descriptor.js';
 import { toOtlpJson } from '../encode/json-request.js';
