@@ -1,4 +1,5 @@
 // JSON as programs write it: with integers past 2^53, Python's NaN, and several objects in a row.
+import { endOfString, parseExactly } from '../record/exact-json.js';
 import { isBag, type Bag } from '../record/values/special-objects.js';
 
 /** Whatever prints or sends a value calls itself once for each level. */
@@ -25,22 +26,12 @@ export function objectsOf(text: string): Bag[] | typeof TOO_DEEP | undefined {
   return objects.length > 0 ? objects : undefined;
 }
 
-/** The index after the string that starts at `start`, or -1 if it does not end. */
-export function endOfString(text: string, start: number): number {
-  for (let at = text.indexOf('"', start + 1); at >= 0; at = text.indexOf('"', at + 1)) {
-    let escapes = 0;
-    while (text[at - escapes - 1] === '\\') escapes++;
-    if (escapes % 2 === 0) return at + 1;
-  }
-  return -1;
-}
-
 function parse(json: string): Bag | typeof TOO_DEEP | undefined {
   try {
     const object = JSON.parse(json) as Bag;
     const found = examine(object, 1);
     if (found === DEEP) return TOO_DEEP;
-    return found === ROUNDED ? JSON.parse(json, keepDigits) : object;
+    return found === ROUNDED ? parseExactly<Bag>(json) : object;
   } catch {
     return undefined;
   }
@@ -59,14 +50,6 @@ function examine(holder: object, depth: number): number {
     }
   }
   return found;
-}
-
-function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
-  if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
-  const source = context?.source ?? '';
-  const digits = /^(-?\d{1,400})(?:\.0+)?$/.exec(source)?.[1];
-  if (digits) return BigInt(digits);
-  return Number.isFinite(value) ? value : source;
 }
 
 /** The text of each object, with NaN and Infinity in quotes. */

@@ -1,5 +1,5 @@
 import type { Bag } from '../record/values/special-objects.js';
-import { endOfString } from './json-values.js';
+import { endOfString } from '../record/exact-json.js';
 
 const KEY = /([^\s="]{1,256})=/y;
 const BARE_VALUE = /[^\s"]*/y;

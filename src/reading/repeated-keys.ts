@@ -1,7 +1,7 @@
 // Loggers that write JSON piece by piece can give a key twice, and `JSON.parse` keeps only the last.
 import type { Bag } from '../record/values/special-objects.js';
 import { USUAL } from './dialects/dialect.js';
-import { endOfString } from './json-values.js';
+import { endOfString } from '../record/exact-json.js';
 
 const [SPACE, QUOTE, BACKSLASH] = [0x20, 0x22, 0x5c];
 const TIME_AND_LEVEL: readonly string[] = [...USUAL.time, ...USUAL.level];

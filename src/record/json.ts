@@ -1,4 +1,5 @@
 import { toBase64 } from '../platform/runtime.js';
+import { stringifyExactly } from './exact-json.js';
 import { Fields, type Value } from './fields.js';
 
 /** Valid in JSON, but a terminal or a line splitter would act on them. */
@@ -32,17 +33,9 @@ export function stringify(value: unknown, indent?: number | string): string {
   );
 }
 
-/** The same, but a BigInt is written as the number that it was read from. Needs Node.js. */
+/** The same, but a BigInt is written as the number that it was read from. */
 export function exactJson(value: unknown, indent?: number | string): string {
-  const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
-  return JSON.stringify(
-    value,
-    (_key, item: unknown) =>
-      typeof item === 'bigint'
-        ? rawJSON(String(item))
-        : item instanceof Uint8Array
-          ? toBase64(item)
-          : item,
-    indent,
+  return stringifyExactly(value, indent, (item) =>
+    item instanceof Uint8Array ? toBase64(item) : item,
   );
 }

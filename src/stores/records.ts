@@ -39,7 +39,8 @@ function restoreNumbers(record: StoredRecord): void {
 
 /** `JSON.stringify` would throw at a BigInt. It alone passes a key; a logger gets the BigInt. */
 function toJSON(this: StoredRecord, key?: string): unknown {
-  const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
+  // Node.js 20 cannot write the digits as a number, so there they are a string.
+  const { rawJSON = String } = JSON as { rawJSON?(text: string): unknown };
   const exact = (value: unknown): unknown =>
     typeof value === 'bigint' && key !== undefined ? rawJSON(String(value)) : value;
   return Array.isArray(this)

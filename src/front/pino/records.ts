@@ -2,6 +2,7 @@
 import { NO_BODY, type Bindings, type CoreLogger } from '../../core/call.js';
 import { host } from '../../platform/runtime.js';
 import { ERROR_KEY } from '../../record/errors.js';
+import { exactValue } from '../../record/exact-json.js';
 import { severityOfName, severityOfNumber } from '../../record/severities.js';
 import { isBag, type Bag } from '../../record/values/special-objects.js';
 import type { CurrentLogger } from '../current-logger.js';
@@ -13,7 +14,6 @@ export const SENDS_ITSELF: unique symbol = Symbol.for('logferry.pino');
 
 const EVENT_NAME_KEY = 'otel.event.name';
 const ROOT_NAME = /^(?:,"\w+":(?:\d+|"[^"\\]*"))*?,"name":"([^"\\]*)"/;
-const LONG_INTEGER = /[:,[]-?\d{16}/;
 
 export interface PinoKeys {
   readonly messageKey: string;
@@ -101,15 +101,10 @@ function take(fields: Bag, key: string): unknown {
 
 function parse(json: string): Bag | undefined {
   try {
-    const parsed: unknown = JSON.parse(json, LONG_INTEGER.test(json) ? keepDigits : undefined);
+    // pino prints a bigint as a number, which a double would round.
+    const parsed = exactValue(json);
     return isBag(parsed) ? parsed : undefined;
   } catch {
     return undefined;
   }
-}
-
-/** pino prints a bigint as a number, which a double would round. */
-function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
-  const isRounded = typeof value === 'number' && !Number.isSafeInteger(value);
-  return isRounded && /^-?\d+$/.test(context?.source ?? '') ? BigInt(context!.source!) : value;
 }

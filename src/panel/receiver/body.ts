@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { countMessages, decode } from '../../outputs/otlp/decode/messages.js';
 import { isBag } from '../../record/values/special-objects.js';
-import { exactValue } from '../exact-value.js';
+import { exactValue } from '../../record/exact-json.js';
 import { HttpError } from '../http.js';
 
 export const MAX_BODY_BYTES = 8 * 1024 * 1024;

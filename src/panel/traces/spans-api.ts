@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { isTraceId } from '../../reading/dialects/trace-ids.js';
 import { isBag } from '../../record/values/special-objects.js';
 import type { Source } from '../../stores/backend.js';
-import { exactValue } from '../exact-value.js';
+import { exactValue } from '../../record/exact-json.js';
 import { HttpError, reply } from '../http.js';
 import type { Span } from './span.js';
 

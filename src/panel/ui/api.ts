@@ -1,4 +1,4 @@
-import { exactValue } from '../exact-value.js';
+import { exactValue } from '../../record/exact-json.js';
 import { setStatus } from './dom.js';
 
 // oxlint-disable-next-line no-explicit-any -- a record can hold anything

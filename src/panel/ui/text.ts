@@ -1,3 +1,4 @@
+import { stringifyExactly } from '../../record/exact-json.js';
 import { withoutColours } from '../../search/syntax.js';
 
 /** Control characters other than tab and the line ends, and marks that reorder text. */
@@ -14,13 +15,7 @@ export function visible(text: string): string {
 
 export function textOf(value: unknown, indent?: number): string {
   if (value === undefined || typeof value === 'string') return value ?? '';
-  // A browser that can read a BigInt from JSON can also write one.
-  const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
-  return JSON.stringify(
-    value,
-    (_key, item: unknown) => (typeof item === 'bigint' ? rawJSON(String(item)) : item),
-    indent,
-  );
+  return stringifyExactly(value, indent);
 }
 
 export function firstLine(value: unknown): string {

@@ -1,4 +1,4 @@
-import { endOfString } from '../json-values.js';
+import { endOfString } from '../../record/exact-json.js';
 import { parseLine } from '../parse.js';
 import type { Give, Joiner, JoinLimit, Piece } from './joiner.js';
 

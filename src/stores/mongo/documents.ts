@@ -3,6 +3,7 @@
 import type { Document } from 'mongodb';
 import * as load from '../../platform/lazy-databases.cjs';
 import { parseLine } from '../../reading/parse.js';
+import { exactValue } from '../../record/exact-json.js';
 import { messageOf } from '../../record/text.js';
 
 export const FORMAT_VERSION = 1;
@@ -25,7 +26,11 @@ export function documentOf(json: string, now: number): Document {
 }
 
 export function plainDocumentOf(json: string): Document {
-  return { ...JSON.parse(json), _id: new (load.mongodb().ObjectId)() };
+  // A BigInt is stored as a Long, which would wrap around past 64 bits.
+  const document = exactValue<Document>(json, (digits) =>
+    BigInt.asIntN(64, BigInt(digits)) === BigInt(digits) ? BigInt(digits) : Number(digits),
+  );
+  return { ...document, _id: new (load.mongodb().ObjectId)() };
 }
 
 /** Why no server could take the document, if that is so. */
