@@ -36,7 +36,7 @@ metrics without keeping them.
   --port N             4318; 0 picks a free one
   --host ADDRESS       127.0.0.1. Any address but loopback needs a token
   --token TEXT         asked of readers and senders as a Bearer token (or LOGFERRY_TOKEN)
-  --allow-host NAME    a further Host header to answer to, as behind a local proxy; repeatable
+  --allow-host NAME    the host name of a local proxy that checks who is asking; repeatable
   --allow-origin URL   lets pages of that origin send, and never read; repeatable
   --stylesheet FILE    CSS to add
 

@@ -8,6 +8,9 @@ export interface Access {
   authorize?(req: IncomingMessage): boolean | Promise<boolean>;
 }
 
+/** A proxy on this machine connects from loopback, whoever its client is. */
+const PROXY_HEADER = /^(?:forwarded|x-forwarded-.*|x-real-ip|via)$/;
+
 export function isSameSecret(given: unknown, secret: string): boolean {
   // Hashes, so that the time tells nothing of the length either.
   const [a, b] = [typeof given === 'string' ? given : '', secret].map((text) =>
@@ -35,6 +38,12 @@ export async function checkAccess(
   if (authorize) return;
   if (!isLoopback(req.socket.remoteAddress))
     throw new HttpError(403, 'without a token, the panel answers only this machine');
+  const proxyHeader = Object.keys(req.headers).find((name) => PROXY_HEADER.test(name));
+  if (proxyHeader && allowedHosts.length === 0)
+    throw new HttpError(
+      403,
+      `this request came through a proxy (it has the header ${proxyHeader}), so it may be anyone's; set --token, or token or authorize in createPanel. If the proxy checks who is asking, name its host with --allow-host or allowedHosts`,
+    );
   // Another site can point its own name at 127.0.0.1, but cannot change this header.
   const host = String(req.headers.host ?? req.headers[':authority'])
     .replace(/:\d+$/, '')

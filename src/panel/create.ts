@@ -18,7 +18,7 @@ export interface PanelOptions {
   counters?: Counters | string;
   /** Asked of every client. Without it or `authorize`, the panel answers only this machine. */
   token?: string;
-  /** Host names to answer to beside localhost, as behind a proxy on this machine. */
+  /** Host names to answer to beside localhost, behind a local proxy that checks who is asking. */
   allowedHosts?: readonly string[];
   /** Your app's own check, in place of the one for this machine. */
   authorize?: (req: IncomingMessage) => boolean | Promise<boolean>;

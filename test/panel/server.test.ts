@@ -168,6 +168,17 @@ describe('access', () => {
     ).toEqual([404, 404, 404, 400]);
   });
 
+  it('refuses a request that came through a proxy, until someone checks who is asking', async () => {
+    const file = fileWith(ndjson([record()]));
+    const statuses = async (...flags) => {
+      const { port } = new URL((await serve([file, ...flags], null)).url);
+      const names = ['Forwarded', 'X-Forwarded-Proto', 'X-Real-IP', 'Via', 'X-Other'];
+      return Promise.all(names.map((name) => statusOf(port, '/api/logs', { [name]: 'a' })));
+    };
+    expect(await statuses()).toEqual([403, 403, 403, 403, 200]);
+    expect(await statuses('--allow-host', 'logs.test')).toEqual([200, 200, 200, 200, 200]);
+  });
+
   it('needs a token off loopback, and then for reading and for sending', async () => {
     expect(
       await logferry(['serve', '--host', '0.0.0.0', '--port', '0', '--dir', tempFolder()]),
