@@ -23,8 +23,7 @@ Controller('orders')(OrdersController);
 class AppModule {}
 Module({ controllers: [OrdersController] })(AppModule);
 
-const app = await NestFactory.create(AppModule, { bufferLogs: true });
-app.useLogger(createNestLogger());
+const app = await NestFactory.create(AppModule, { logger: createNestLogger() });
 app.use(requestLogger());
 await app.listen(0, '127.0.0.1');
 

@@ -1,5 +1,5 @@
-// Nest's `LoggerService`. Nest passes the context last, and for an error the stack before it.
-import { ERROR_KEY } from '../../record/errors.js';
+// Nest's `LoggerService`. Nest passes the context last, and for an error the stack second.
+import { ERROR_KEY, LONG_ERROR_KEYS } from '../../record/errors.js';
 import { DEBUG, ERROR, FATAL, INFO, TRACE, WARN } from '../../record/levels.js';
 import { messageOf, withoutColour } from '../../record/text.js';
 import { isReadableError } from '../arguments.js';
@@ -40,7 +40,7 @@ export function createNestLogger(
   const method =
     (level: number) =>
     (...args: unknown[]): void => {
-      const context = takeContext(args, level);
+      const context = takeContext(args);
       write(loggerOf(context), level, args);
     };
   return {
@@ -54,18 +54,22 @@ export function createNestLogger(
   };
 }
 
-function takeContext(args: unknown[], level: number): string | undefined {
+function takeContext(args: unknown[]): string | undefined {
   const last = args.at(-1);
-  if (args.length < 2 || typeof last !== 'string') return undefined;
-  return level >= ERROR && isStack(last) ? undefined : (args.pop() as string);
+  const isOne = args.length > 1 && typeof last === 'string' && !isStack(last);
+  return isOne ? (args.pop() as string) : undefined;
 }
 
-/** Nest fills the stack's place with undefined when there is none. */
+/** A stack is known by its frames wherever it stands, and in `error` also by its place. */
 function takeStack(args: unknown[], level: number): string | undefined {
+  // Nest fills the stack's place with undefined when there is none, and so does an `error.stack`.
   while (args.length > 1 && args.at(-1) === undefined) args.pop();
-  const last = args.length > 1 ? args.at(-1) : undefined;
-  const isOne = level === ERROR ? typeof last === 'string' : level === FATAL && isStack(last);
-  return isOne ? (args.pop() as string) : undefined;
+  if (level >= ERROR && args[1] === undefined) args.splice(1, 1);
+  const error = args.find(isReadableError);
+  let at = args.findIndex((arg, i) => i > 0 && (error ? arg === error.stack : isStack(arg)));
+  if (at < 0 && !error && level === ERROR && typeof args[1] === 'string') at = 1;
+  const [stack] = at < 0 ? [] : args.splice(at, 1);
+  return error ? undefined : (stack as string | undefined);
 }
 
 function write(logger: LoggerExtension, level: number, args: unknown[]): void {
@@ -75,7 +79,10 @@ function write(logger: LoggerExtension, level: number, args: unknown[]): void {
     const stack = takeStack(args, level);
     if (typeof args[0] === 'function') args[0] = resolve(args[0]);
     const { message, fields } = parseCall(args, core);
-    if (stack && !args.some(isReadableError)) fields.push({ [ERROR_KEY]: errorOfStack(stack) });
+    if (stack) {
+      const key = LONG_ERROR_KEYS.find((name) => !fields.some((bag) => name in bag)) ?? ERROR_KEY;
+      fields.push({ [key]: errorOfStack(stack) });
+    }
     const own = message === undefined ? ownMessage(fields) : withoutColour(message);
     logger.emit({ level, body: own, fields: fields[0], moreFields: fields.slice(1) });
   } catch (error) {
