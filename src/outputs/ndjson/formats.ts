@@ -94,15 +94,22 @@ const ecs = (): LineFormat =>
     timeKey: '@timestamp',
     afterTime: { 'ecs.version': '8.11.0' },
     trace: (traceId, spanId) => ({ 'trace.id': traceId, 'span.id': spanId }),
-    details: (take, { site }) => ({
-      'error.type': take('exception.type'),
-      'error.message': take('exception.message'),
-      'error.stack_trace': take('exception.stacktrace'),
+    details: (take, { site, fields }) => ({
+      'error.type': ecsErrorType(take, fields.get('http.response.status_code')),
+      'error.message': take('exception.message') ?? take('error.message'),
+      'error.stack_trace': take('exception.stacktrace') ?? take('error.stack_trace'),
       'log.origin.file.name': site?.file,
       'log.origin.file.line': site?.line,
       'log.origin.function': site?.func,
     }),
   });
+
+/** A failed request has an `error.type` of its own, which may only repeat its status. */
+function ecsErrorType(take: Take, status: Value | undefined): string | undefined {
+  const thrown = take('exception.type');
+  const given = take('error.type', (text) => thrown === undefined || text === String(status));
+  return thrown ?? given;
+}
 
 const aws = (): LineFormat =>
   platform({
@@ -119,20 +126,24 @@ const aws = (): LineFormat =>
     }),
   });
 
+/** Moves an attribute's text out of the fields. */
+type Take = (attribute: string, onlyIf?: (text: string) => boolean) => string | undefined;
+
 interface Platform extends Pick<LineFormat, 'head' | 'timeKey' | 'afterTime' | 'trace'> {
   /** Separated by white space. */
   readonly ownKeys: string;
-  /** The keys for an error and a call site. `take` moves an attribute's text out of the fields. */
-  details(take: (attribute: string) => string | undefined, record: LogRecord): Members;
+  /** The keys for an error and a call site. */
+  details(take: Take, record: LogRecord): Members;
 }
 
 function platform({ ownKeys: listed, details, ...rest }: Platform): LineFormat {
   const ownKeys = new Set(listed.split(/\s+/));
   const fields = (record: LogRecord): Fields => {
     const attributes = toAttributes({ ...record, site: undefined }).unshared();
-    const take = (key: string): string | undefined => {
+    const take: Take = (key, onlyIf) => {
       const at = attributes.keys.indexOf(key);
-      if (typeof attributes.values[at] !== 'string') return undefined;
+      const text = attributes.values[at];
+      if (typeof text !== 'string' || onlyIf?.(text) === false) return undefined;
       attributes.keys.splice(at, 1);
       return attributes.values.splice(at, 1)[0] as string;
     };

@@ -75,6 +75,21 @@ it("writes the Elastic Common Schema's keys", async () => {
   ]);
 });
 
+it("gives ECS the error fields of a record, unless the record's error has them", () => {
+  const { log, lines } = writing('ecs');
+  const failed = { 'http.response.status_code': 500, 'error.type': '500' };
+  log.error({ ...failed, 'error.message': 'down' }, 'GET /');
+  log.error({ ...failed, err: failure() }, 'GET /');
+  log.warn({ 'error.type': 'aborted', err: failure() }, 'GET /');
+  expect(
+    lines().map((line) => [line['error.type'], line['_error.type'], line['error.message']]),
+  ).toEqual([
+    ['500', undefined, 'down'],
+    ['TypeError', undefined, 'bad'],
+    ['TypeError', 'aborted', 'bad'],
+  ]);
+});
+
 it("writes Lambda's keys", () => {
   const { log, lines } = writing('aws');
   log.info({ n: 1 }, 'paid');
@@ -106,7 +121,7 @@ describe.each(['bunyan', 'gcp', 'ecs', 'aws'])('%s', (format) => {
     await inSpan(() => {
       log.error(failure(), 'm');
       const { err: _, ...own } = lines()[0];
-      const keys = Object.keys(own).filter((key) => !key.startsWith('exception.'));
+      const keys = Object.keys(own).filter((key) => !/^(?:exception|error)\./.test(key));
       const mine = Object.fromEntries(keys.map((key) => [key, 'mine']));
       for (const n of range(12)) {
         (n % 2 ? log.child(mine) : log).error(n % 2 ? {} : mine, 'm');
