@@ -158,7 +158,7 @@ class HonoExchange implements Exchange {
   /** The handlers are done. The request ends with its response's body, where that can be seen. */
   responded(): void {
     const { context } = this;
-    if (context.finalized && this.#echo) context.header(...this.#echo);
+    if (this.#echo && canTakeHeader(context)) context.header(...this.#echo);
     const res = (this.res = context.finalized ? context.res : undefined);
     const isOnNode = context.env?.outgoing !== undefined;
     const end = isOnNode ? undefined : this.#ending();
@@ -186,6 +186,12 @@ class HonoExchange implements Exchange {
       resolve();
     };
   }
+}
+
+/** To add a header Hono makes a new response, which its server would send after the first. */
+function canTakeHeader(context: HonoContext): boolean {
+  if (!context.finalized || context.env?.outgoing?.headersSent) return false;
+  return context.res.status !== 101 && !context.res.headers.has('x-hono-already-sent');
 }
 
 /** `hono/route` reads them through a symbol, and importing it would make Hono a dependency. */

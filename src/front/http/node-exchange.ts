@@ -29,7 +29,7 @@ export class NodeExchange implements Exchange {
   }
 
   setResponseHeader(name: string, value: string): void {
-    this.res.setHeader(name, value);
+    if (!this.res.headersSent) this.res.setHeader(name, value);
   }
 
   provide(log: RequestLog, thread: Thread): void {

@@ -1,8 +1,11 @@
 // What is peculiar to one framework. requests.test.ts has what they share.
+import { once } from 'node:events';
+import { serve } from '@hono/node-server';
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import Fastify from 'fastify';
 import { Hono } from 'hono';
 import { fastifyLogger, honoLogger } from 'logferry/http';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startRecording, startShipping, until } from '../../support/pipeline.ts';
 import { parseLines, runScript } from '../../support/process.ts';
 
@@ -102,4 +105,21 @@ it('takes the known methods from the environment', async () => {
   const env = { OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS: 'GET, PURGE' };
   const lines = parseLines((await runScript(source, { env })).stdout);
   expect(lines.map((line) => line['http.request.method'])).toEqual(['PURGE', '_OTHER']);
+});
+
+it.each([
+  ['has sent', (outgoing) => outgoing.end('raw')],
+  ['is about to send', (outgoing) => setTimeout(() => outgoing.end('raw'), 20)],
+])('echoes no id on a response that a Hono handler %s by itself', async (_, answer) => {
+  const { recorder } = startRecording();
+  const printed = vi.spyOn(console, 'error');
+  const app = new Hono().use(honoLogger({ echoId: true }));
+  app.get('/', (c) => (answer(c.env.outgoing), RESPONSE_ALREADY_SENT));
+  const server = serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' });
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  const reply = await fetch(`http://127.0.0.1:${server.address().port}/`);
+  expect([await reply.text(), reply.headers.has('x-request-id')]).toEqual(['raw', false]);
+  await until(() => recorder.records.length === 1);
+  expect(printed).not.toHaveBeenCalled();
 });
