@@ -1,7 +1,14 @@
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, it } from 'vitest';
-import { launch, preamble, readLines, tempFolder, writeScript } from '../support/process.ts';
+import {
+  launch,
+  parseLines,
+  preamble,
+  readLines,
+  tempFolder,
+  writeScript,
+} from '../support/process.ts';
 import { startReceiver } from '../support/receiver.ts';
 
 it.each(
@@ -36,3 +43,19 @@ it.each(
     expect(readLines(join(folder, 'app.log'))).toHaveLength(2);
   },
 );
+
+it('writes plain lines, and says so once, where a bundle has no pino-pretty', async () => {
+  const folder = tempFolder();
+  const outfile = join(folder, 'app.cjs');
+  const entry = writeScript(`
+    import pino from 'logferry/compat/pino';
+    pino({ transport: { target: 'pino-pretty', options: { colorize: true } } }).info('a');
+    const targets = [{ target: 'pino-pretty', options: { destination: 'app.log' } }, { target: 'pino/file' }];
+    pino({ transport: { targets } }).info('b');`);
+  await build({ entryPoints: [entry], outfile, platform: 'node', bundle: true });
+  const env = { NODE_PATH: '' };
+  const { code, stdout, stderr } = await launch(process.execPath, [outfile], { cwd: folder, env });
+  expect([code, parseLines(stdout).map(({ msg }) => msg)]).toEqual([0, ['a', 'b']]);
+  expect(readLines(join(folder, 'app.log'))).toMatchObject([{ msg: 'b' }]);
+  expect(stderr).toMatch(/^logferry: the transport pino-pretty was not found.*\n$/);
+});

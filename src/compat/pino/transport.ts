@@ -4,6 +4,7 @@ import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import { framesBelow, parseFrame } from '../../front/call-site.js';
+import { reportSetting } from '../shared/bridge.js';
 import { Destination } from './destination.js';
 import { multistream } from './multistream.js';
 import type { Stream } from './settings.js';
@@ -41,7 +42,7 @@ export function transport<Options = Bindings>(given: TransportOptions<Options>):
     return inWorker(options, callers);
   const streams = wanted.map(({ target: name, options: own = {}, level }) => ({
     level,
-    stream: name === 'pino/file' ? fileOf(own) : prettyOf(load(name, callers), own),
+    stream: name === 'pino/file' ? fileOf(own) : prettyOf(own, callers),
   }));
   // As in pino, a lone target takes whatever its logger lets through.
   if (streams.length === 1 && streams[0].stream instanceof Destination) return streams[0].stream;
@@ -55,16 +56,28 @@ function fileOf({ destination, ...options }: Bindings): Destination {
   return new Destination({ ...options, dest: destination });
 }
 
+const NO_PRETTY =
+  'the transport pino-pretty was not found, so lines are plain JSON: npm install pino-pretty';
+let hasMissedPretty = false;
+
 interface PinoPretty {
   prettyFactory(options: object): (line: string) => string | undefined;
 }
 
-function prettyOf({ prettyFactory }: PinoPretty, options: Bindings): Stream {
+function prettyOf(options: Bindings, callers: string[]): Stream {
   const { destination, append, mkdir, sync } = options;
   const out: Stream =
     typeof destination?.write === 'function'
       ? destination
       : fileOf({ destination, append, mkdir, sync });
+  const require = finderOf('pino-pretty', callers);
+  if (!require) {
+    // As in a bundle. The lines matter more than their looks.
+    if (!hasMissedPretty) reportSetting(NO_PRETTY);
+    hasMissedPretty = true;
+    return out;
+  }
+  const { prettyFactory } = require('pino-pretty') as PinoPretty;
   let prettify = prettyFactory(options);
   return {
     write(line) {
@@ -140,7 +153,7 @@ function inWorker(options: AnyOptions, callers: string[]): TransportStream {
     /^[@\w](?!:)/.test(name) && !/^(file:|pino\/)/.test(name);
   const missing = ['pino', ...names.filter(isPackage)].filter((name) => !finderOf(name, callers));
   if (missing.length > 0) throw needs(names.join(', '), missing);
-  const real = load<{ transport: typeof transport }>('pino', callers);
+  const real = finderOf('pino', callers)!('pino') as { transport: typeof transport };
   if (real.transport === transport) throw needs(names.join(', '), ['pino']);
   return real.transport({ ...options, caller: callers } as TransportOptions);
 }
@@ -161,12 +174,6 @@ function finderOf(name: string, callers: string[]): NodeJS.Require | undefined {
         return false;
       }
     });
-}
-
-function load<T>(name: string, callers: string[]): T {
-  const require = finderOf(name, callers);
-  if (!require) throw needs(name, [name]);
-  return require(name);
 }
 
 function needs(target: string, packages: string[]): Error {

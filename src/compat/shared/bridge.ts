@@ -34,6 +34,10 @@ export function reportLoss(message: string): void {
   anyLogger.current().report('lines_dropped', message, 1);
 }
 
+export function reportSetting(message: string): void {
+  anyLogger.current().report('configuration', message);
+}
+
 export class Bridge {
   #printing: CurrentLogger | undefined;
   #silent: CurrentLogger | undefined;
