@@ -1,4 +1,4 @@
-import type { Level } from '../record/levels.js';
+import type { LevelSetting } from '../record/levels.js';
 import type { TraceIds } from '../record/record.js';
 import type { SamplingCause } from '../record/stats.js';
 import type { Call } from './call.js';
@@ -15,7 +15,7 @@ export interface SamplingOptions {
   /** Keep `limit` records of each logger, level and message in `interval` ms (1,000). */
   perMessage?: { limit: number; interval?: number };
   /** Records from this level up are always kept. Default `warn`. */
-  keep?: Level;
+  keep?: LevelSetting;
 }
 
 export interface SamplingRules {

@@ -3,6 +3,9 @@ export type LevelName = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal';
 /** A minimum level: a name, `'silent'`, or a number on bunyan's scale (trace 10 to fatal 60). */
 export type Level = LevelName | 'silent' | number;
 
+/** Any text compiles, so that a level can come from a variable. It is checked when it is read. */
+export type LevelSetting = Level | (string & {});
+
 export const TRACE = 10;
 export const DEBUG = 20;
 export const INFO = 30;

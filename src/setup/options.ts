@@ -7,15 +7,15 @@ import type { CounterOptions } from '../outputs/counters/types.js';
 import type { CustomOutput } from '../outputs/custom/output.js';
 import type { NdjsonOptions } from '../outputs/ndjson/types.js';
 import type { OtlpOptions } from '../outputs/otlp/types.js';
-import type { Level } from '../record/levels.js';
+import type { LevelSetting } from '../record/levels.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
 import type { Limits } from '../record/values/limits.js';
 
 export interface ProcessorOptions {
   /** The minimum level. Default `LOG_LEVEL`, or `info`. For `createProcessor`, none. */
-  level?: Level;
+  level?: LevelSetting;
   /** Minimums by logger name, where `*` is any text: `{ 'db*': 'debug' }`. */
-  levels?: Record<string, Level>;
+  levels?: Record<string, LevelSetting>;
   /** Key names (at any depth, in any letter case) and dotted paths whose values are hidden. */
   redact?: readonly string[];
   /** Mask secrets by their name and their look. Default `LOGFERRY_SECRETS`, or false. */

@@ -1,5 +1,5 @@
 import type { Counters } from '../outputs/counters/types.js';
-import type { Level } from '../record/levels.js';
+import type { LevelSetting } from '../record/levels.js';
 import type { ApiLoggerProvider } from '../record/logs-api.js';
 import type { Stats } from '../record/stats.js';
 
@@ -21,7 +21,7 @@ export interface Pipeline {
   shutdown(options?: FlushOptions): Promise<boolean>;
   stats(): Stats;
   /** Sets the minimum level, or that of the loggers matching `pattern`. `null` removes a pattern. */
-  setLevel(level: Level | null, pattern?: string): void;
+  setLevel(level: LevelSetting | null, pattern?: string): void;
   /** Reopens log files at once, after something else has moved them. */
   reopen(): void;
 }

@@ -1,4 +1,4 @@
-import type { Level } from '../record/levels.js';
+import type { LevelSetting } from '../record/levels.js';
 import type { CustomOutput } from '../outputs/custom/output.js';
 import type { OutputLevels } from '../options/types.js';
 
@@ -7,7 +7,7 @@ export type StoredRecord = Record<string, unknown>;
 /** A record matches if it meets all that is given. */
 export interface StoreQuery {
   /** The minimum. */
-  level?: Level;
+  level?: LevelSetting;
   since?: Date | number;
   /** Exclusive. */
   until?: Date | number;

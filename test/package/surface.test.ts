@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import { adapters, entries } from '../../scripts/entries.mjs';
-import { runScript } from '../support/process.ts';
+import { launch, ROOT, runScript } from '../support/process.ts';
 import { describeSurface, specifierOf } from './surface.ts';
 
 const require = createRequire(import.meta.url);
@@ -37,4 +37,10 @@ it('loads no adapter, SDK or decoder to start and log', async () => {
   expect(new Set(packages)).toEqual(new Set(['@opentelemetry/api']));
   expect(adapters).toHaveLength(14);
   expect(loaded.filter((path) => /compat|panel/.test(path))).toEqual([]);
+});
+
+it('has types that a strict app can use beside pino-http', async () => {
+  const flags = '--ignoreConfig --noEmit --strict --module nodenext --types node'.split(' ');
+  const tsc = ['node_modules/typescript/bin/tsc', ...flags, 'test/package/typed-app.mts'];
+  expect(await launch(process.execPath, tsc, { cwd: ROOT })).toMatchObject({ stdout: '', code: 0 });
 });

@@ -21,9 +21,13 @@ export interface LevelMapping {
 /** An app may add members, to require or forbid fields. */
 export interface LogFnFields {}
 
+/** One signature, since overloads could not be called on a union such as `Logger | Console`. */
 export interface LogFn {
-  (message: string, ...values: any[]): void;
-  <T>(fields: [T] extends [object] ? T & LogFnFields : T, message?: string, ...values: any[]): void;
+  <T>(
+    ...args:
+      | [message: string, ...values: any[]]
+      | [fields: [T] extends [object] ? T & LogFnFields : T, message?: string, ...values: any[]]
+  ): void;
 }
 
 export interface BaseLogger extends Record<LevelWithSilent, LogFn> {

@@ -1,4 +1,4 @@
-import type { Level } from '../../record/levels.js';
+import type { LevelSetting } from '../../record/levels.js';
 import type { Serializers } from '../../record/values/snapshot.js';
 
 export interface LogMethod {
@@ -14,7 +14,7 @@ export interface LoggerOptions {
   /** The instrumentation scope, and `name` in ndjson. Default `app`. */
   name?: string;
   /** A minimum for this logger and its children, in place of the pipeline's. */
-  level?: Level | (string & {});
+  level?: LevelSetting;
   serializers?: Serializers;
   /** Record the file, line and function of each call. */
   src?: boolean;
@@ -28,7 +28,7 @@ export interface LevelMethod {
   /** The lowest level that any output takes from this logger, on bunyan's scale. */
   (): number;
   /** Sets the minimum of this logger and of children with none of their own. `null` clears it. */
-  (level: Level | null): void;
+  (level: LevelSetting | null): void;
 }
 
 export interface Logger {
@@ -48,6 +48,6 @@ export interface Logger {
   tag(...tags: (string | number)[]): Logger;
   /** Call it, or assign to it. For the level's name, use `String(log.level)`. */
   get level(): LevelMethod & string;
-  set level(level: Level | (string & {}) | null);
-  isLevelEnabled(level: Level): boolean;
+  set level(level: LevelSetting | null);
+  isLevelEnabled(level: LevelSetting): boolean;
 }

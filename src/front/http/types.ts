@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Level, LevelName } from '../../record/levels.js';
+import type { LevelSetting, LevelName } from '../../record/levels.js';
 import type { Logger } from '../bunyan/types.js';
 import type { Thread, ThreadOptions } from '../threads/types.js';
 
@@ -9,9 +9,11 @@ export interface RequestLog extends Logger {
   timeEnd(label: string): void;
 }
 
-declare module 'node:http' {
+// pino-http declares `log` too. The two merge only if they name the module alike and give the same
+// type, so where its `allLogs` is declared, this takes its type.
+declare module 'http' {
   interface IncomingMessage {
-    log: RequestLog;
+    log: IncomingMessage extends { allLogs: (infer PinoLogger)[] } ? PinoLogger : RequestLog;
     thread: Thread;
   }
 }
@@ -50,7 +52,7 @@ export interface RequestLoggerOptions<Req = IncomingMessage, Res = ServerRespons
   /** Requests that get no start or completion record. */
   skip?: readonly (string | RegExp)[] | ((req: Req) => boolean);
   /** Each hook may return undefined for the default. */
-  level?: (summary: RequestSummary<Req, Res>) => Level | undefined;
+  level?: (summary: RequestSummary<Req, Res>) => LevelSetting | undefined;
   message?: (summary: RequestSummary<Req, Res>) => string | undefined;
   fields?: (summary: RequestSummary<Req, Res>) => object | undefined;
   /** Names to log, or `true` for all. */
@@ -61,7 +63,7 @@ export interface RequestLoggerOptions<Req = IncomingMessage, Res = ServerRespons
   /** Further names of headers, query parameters and body keys to mask. */
   secrets?: readonly string[];
   /** Of `timeEnd` records. Default `info`. */
-  timeLevel?: LevelName;
+  timeLevel?: LevelName | (string & {});
   thread?: ThreadOptions;
   /** Milliseconds after which a request with notes is logged as it stands. Default 120,000. */
   timeout?: number;
@@ -71,7 +73,7 @@ export interface RequestLoggerOptions<Req = IncomingMessage, Res = ServerRespons
 
 export interface DebugOnFailureOptions<Req = IncomingMessage, Res = ServerResponse> {
   /** The lowest level held. Default `debug`. */
-  level?: LevelName;
+  level?: LevelName | (string & {});
   /** For each request; the oldest go first. Default 200 and 256 KiB. */
   maxRecords?: number;
   maxBytes?: number | string;

@@ -49,6 +49,18 @@ child.info({ forbidden: 1 });
 // @ts-expect-error
 child.audit('no such level');
 
+export function onEither(either: Logger | Console) {
+  either.info({ a: 1 }, 'm');
+  either.error('failed %d times', 2);
+}
+export function wrapped<Fields extends object, Text extends string>(fields: Fields, text: Text) {
+  log.info(fields, text);
+  log.info(text, 1);
+}
+export const passOn = (...args: Parameters<pino.LogFn>) => log.info(...args);
+// @ts-expect-error
+log.info({ a: 1 }, { b: 2 });
+
 const custom = pino({ customLevels: { audit: 35 } }, destination({ dest: 'a.log', sync: false }));
 custom.child({}, { customLevels: { notice: 36 } }).notice('a');
 custom.audit('a');
