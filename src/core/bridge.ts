@@ -1,7 +1,10 @@
-// logferry 0.1 may be in the process too, and shares the pipeline. Its words and call shapes are
-// translated here, in both directions. Each translation keeps its source as `current`, so that two
-// later copies meet directly.
+// An earlier release may be in the process too, and shares the pipeline and the endings. All that is
+// peculiar to those copies is translated here, in both directions. Each translation keeps its source
+// as `current`, so that two later copies meet directly.
 import type { Context, HrTime, SpanContext } from '@opentelemetry/api';
+import { now } from '../platform/runtime.js';
+import { Deadline, runToEnd, sideBySide, type Steps } from '../platform/waiting.js';
+import { DEFAULT_EXIT_TIMEOUT_MS, type Endings, type Participant } from '../record/ending.js';
 import { levelOfSeverity } from '../record/levels.js';
 import type { ScopeInfo } from '../record/record.js';
 import { exactTimesOf } from '../record/time.js';
@@ -16,7 +19,7 @@ import type {
   Origin,
   Overrides,
 } from './call.js';
-import { globals } from './globals.js';
+import { globals, singleton } from './globals.js';
 import { currentOrigin, nanosWithin, originIfLost } from './origin.js';
 
 type V1Origin = Pick<Origin, 'time' | 'context'> & { ambient: Bindings | undefined };
@@ -160,4 +163,134 @@ function unchanged(logger: Unchanged): Unchanged {
   const methods = ['count', 'bind', 'toPlain', 'toJson', 'isRedacted', 'redact'] as const;
   const bound = methods.map((name) => [name, logger[name].bind(logger)]);
   return { minimum, floor, report, ...Object.fromEntries(bound) };
+}
+
+/** The first release's logger provider lacks two methods. */
+export function completeProvider<
+  P extends { forceFlush(options?: never): unknown; shutdown(): unknown },
+>(provider: P, create: () => P): P {
+  provider.forceFlush ??= (options) => create().forceFlush(options);
+  provider.shutdown ??= () => create().shutdown();
+  return provider;
+}
+
+/** A participant in the endings of the first two releases. Only a pipeline has every member. */
+interface Watched {
+  readonly core?: {
+    exitDeadline: number | undefined;
+    flush?(timeout: number, patience?: number): Promise<boolean>;
+    flushSync(deadline: number): void;
+    drain?(deadline: number, patience: number): Steps;
+    needsEventLoop?(): boolean;
+  };
+  readonly timeout?: number;
+  readonly isPatient?: boolean;
+  readonly isOfWorker?: boolean;
+  prepare?(): void;
+  finish?(): void;
+  hasPending?(): boolean;
+  followReaders?(patience: number): void;
+}
+
+interface EndingsSlot {
+  readonly current?: Endings;
+  watch(watched: Watched): () => void;
+  /** Not in the first release. */
+  include?(watched: Watched): void;
+}
+
+/** Two guards on one signal would each take the other for the app's handler, so one serves all. */
+export function shareEndings(own: Endings): Endings {
+  const slot = singleton<EndingsSlot>('endings', () => ({
+    current: own,
+    watch(watched) {
+      const participant = fromWatched(watched);
+      own.join(participant, watched.isOfWorker ? 'signals' : 'pipeline');
+      return () => own.leave(participant);
+    },
+    include: (watched) => own.join(fromWatched(watched)),
+  }));
+  if (slot.current) return slot.current;
+  const unwatch = new Map<Participant, () => void>();
+  const atExit = new Set<Participant>();
+  slot.include?.(
+    toWatched({ drain: (by) => sideBySide([...atExit].map((one) => one.drain(by, false))) }),
+  );
+  const leave = (participant: Participant): void => {
+    unwatch.get(participant)?.();
+    unwatch.delete(participant);
+    if (atExit.delete(participant)) own.leave(participant);
+  };
+  return {
+    leave,
+    join(participant, role = 'exit') {
+      leave(participant);
+      if (role === 'exit') atExit.add(participant);
+      else unwatch.set(participant, slot.watch(toWatched(participant, role === 'signals')));
+      if (role === 'exit') own.join(participant);
+    },
+  };
+}
+
+function fromWatched(watched: Watched): Participant {
+  const patienceFor = ({ extendsFor, timeout }: Deadline, taker: 'reader' | 'collector'): number =>
+    extendsFor.includes(taker) ? timeout : 0;
+  const needsLoop = (): boolean => watched.core?.needsEventLoop?.() === true;
+  return {
+    timeout: watched.isPatient ? undefined : watched.timeout,
+    pending: () => (needsLoop() ? 'needs-loop' : 'nothing'),
+    async flush(deadline) {
+      watched.prepare?.();
+      if (!watched.hasPending?.() && !needsLoop()) return true;
+      return watched.core!.flush!(deadline.left(), patienceFor(deadline, 'collector'));
+    },
+    *drain(deadline, isLast) {
+      watched.prepare?.();
+      watched.finish?.();
+      watched.followReaders?.(patienceFor(deadline, 'reader'));
+      const { core } = watched;
+      const until = core?.exitDeadline ?? now() + deadline.left();
+      if (core?.drain) yield* core.drain(until, patienceFor(deadline, 'collector'));
+      else core?.flushSync(until);
+      if (core && isLast) core.exitDeadline = until;
+    },
+  };
+}
+
+function toWatched(participant: Participant, isOfWorker = false): Watched {
+  const { timeout = DEFAULT_EXIT_TIMEOUT_MS } = participant;
+  let readerPatience = 0;
+  let exitDeadline: number | undefined;
+  const deadlineAt = (until: number, patience = 0): Deadline =>
+    new Deadline(
+      timeout,
+      patience ? ['reader', 'collector'] : readerPatience ? ['reader'] : [],
+      until - timeout,
+    );
+  function* drain(until: number, patience?: number): Steps {
+    yield* participant.drain(deadlineAt(until, patience), exitDeadline !== undefined) ?? [];
+  }
+  return {
+    core: {
+      get exitDeadline() {
+        return exitDeadline;
+      },
+      // Setting it is how these releases say that no other call follows.
+      set exitDeadline(until) {
+        exitDeadline = until;
+        runToEnd(drain(until!));
+      },
+      flush: async (ms, patience) => participant.flush?.(deadlineAt(now() + ms, patience)) ?? true,
+      flushSync: (until) => runToEnd(drain(until)),
+      drain,
+      needsEventLoop: () => participant.pending?.() === 'needs-loop',
+    },
+    timeout,
+    isPatient: participant.timeout === undefined,
+    isOfWorker,
+    prepare: () => {},
+    finish: () => {},
+    hasPending: () => true,
+    followReaders: (patience) => (readerPatience = patience),
+  };
 }

@@ -1,9 +1,9 @@
-import { now } from '../platform/runtime.js';
 import { INFO } from '../record/levels.js';
-import { runToEnd, sideBySide } from '../platform/waiting.js';
+import { runToEnd, sideBySide, type Deadline } from '../platform/waiting.js';
 import type { Steps } from '../platform/waiting.js';
 import type { Counting } from '../record/counting.js';
-import type { Lifecycle, Output, Route } from '../record/output.js';
+import { mostPending, type Lifecycle, type Pending } from '../record/ending.js';
+import type { Output, Route } from '../record/output.js';
 import type { Report } from '../record/problems.js';
 import { Scope, type Resource, type ScopeInfo } from '../record/record.js';
 import { emptyStats, type Stats } from '../record/stats.js';
@@ -42,7 +42,7 @@ export class Core implements CoreProvider, LoggerHost {
   resource: Resource;
   created = 0;
   /** Set once the process is ending, when there will be no later turn to deliver in. */
-  exitDeadline: number | undefined = undefined;
+  exitDeadline: Deadline | undefined = undefined;
   readonly #levels: LevelRules;
   readonly #routes: readonly Route[];
   readonly #counters: Route<Counting> | undefined;
@@ -94,7 +94,7 @@ export class Core implements CoreProvider, LoggerHost {
   }
 
   afterRecord(): void {
-    if (this.exitDeadline !== undefined) this.flushSync(this.exitDeadline);
+    if (this.exitDeadline !== undefined) runToEnd(this.drain(this.exitDeadline));
     this.#reporter.tell();
   }
 
@@ -104,46 +104,35 @@ export class Core implements CoreProvider, LoggerHost {
     globals.epoch++;
   }
 
-  flush(timeout: number, patience = 0): Promise<boolean> {
-    const deadline = now() + timeout;
-    return this.#all((output) => output.flush(deadline, patience));
+  flush(deadline: Deadline): Promise<boolean> {
+    return this.#all((output) => output.flush(deadline));
   }
 
-  shutdown(timeout: number): Promise<boolean> {
-    const deadline = now() + timeout;
+  shutdown(deadline: Deadline): Promise<boolean> {
     return this.#all((output) => output.shutdown(deadline));
   }
 
-  flushSync(deadline: number): void {
-    runToEnd(this.drain(deadline, 0));
-  }
-
   /** The process is ending. No output waits for another. */
-  *drain(deadline: number, patience: number): Steps {
+  *drain(given: Deadline, isLast = false): Steps {
+    const deadline = this.exitDeadline ?? given;
     sendAllPending();
     this.#reporter.flush();
-    yield* sideBySide(this.#outputs.map((output) => this.#drainOne(output, deadline, patience)));
+    yield* sideBySide(this.#outputs.map((output) => this.#drainOne(output, deadline)));
     this.#reporter.flush();
+    if (isLast) this.exitDeadline = deadline;
   }
 
-  needsEventLoop(): boolean {
-    return this.#outputs.some((output) => output.needsEventLoop?.());
+  pending(): Pending {
+    return mostPending(this.#outputs);
   }
 
-  hasPending(): boolean {
-    return this.#outputs.some((output) => output.hasPending?.());
-  }
-
-  share(isWatched: boolean): unknown {
-    return this.#outputs.find((output) => output.share)?.share!(isWatched);
-  }
-
+  /** Comes before the last flush. */
   finish(): void {
-    for (const output of this.#outputs) output.finish?.();
+    this.#counters?.output.finish?.();
   }
 
   reopen(): void {
-    for (const output of this.#outputs) {
+    for (const { output } of this.#routes) {
       try {
         output.reopen?.();
       } catch (error) {
@@ -157,22 +146,21 @@ export class Core implements CoreProvider, LoggerHost {
     const stats = emptyStats();
     Object.assign(stats.sampledOut, this.sampler?.leftOut);
     Object.assign(stats.masked, this.rules.redaction?.secrets?.counts);
-    for (const output of this.#outputs) output.addStats?.(stats);
+    for (const { output } of this.#routes) output.addStats?.(stats);
     return stats;
   }
 
   /** Rises whenever any output loses a record. */
   losses(): number {
     const stats = emptyStats();
-    for (const output of this.#outputs) output.addStats?.(stats);
+    for (const { output } of this.#routes) output.addStats?.(stats);
     // A closed pipe is reported once, and from then on its lines are only counted.
     return this.#reporter.lost + stats.linesDropped;
   }
 
-  *#drainOne(output: Lifecycle, deadline: number, patience: number): Steps {
+  *#drainOne(output: Lifecycle, deadline: Deadline): Steps {
     try {
-      output.flushSync?.(deadline);
-      if (output.drain) yield* output.drain(deadline, patience);
+      yield* output.drain?.(deadline) ?? [];
     } catch (error) {
       this.#failed(error);
     }

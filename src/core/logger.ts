@@ -1,4 +1,5 @@
 // Decides what becomes of a call: counted, sampled, delivered or held. This runs for every record.
+import { isOnStack } from '../platform/runtime.js';
 import { toPlain, type PlainValue, type Value } from '../record/fields.js';
 import { toJson } from '../record/json.js';
 import { levelOfSeverity } from '../record/levels.js';
@@ -25,7 +26,20 @@ let nesting = 0;
 
 /** True while a getter, a processor or an output runs for a record. */
 export function isInLogCall(): boolean {
+  // A script that `vm` stops on a timeout runs no `finally`, and leaves the count behind.
+  if (nesting > 0 && !isOnStack(ScopeLogger.prototype.emit) && !isOnStack(guarded)) nesting = 0;
   return nesting > 0;
+}
+
+function guarded<T>(work: () => T): T | undefined {
+  const outer = isInLogCall() ? nesting : 0;
+  if (outer >= MAX_NESTING) return undefined;
+  nesting = outer + 1;
+  try {
+    return work();
+  } finally {
+    nesting = outer;
+  }
 }
 
 /** OpenTelemetry lets a record with no severity through every minimum. */
@@ -114,8 +128,15 @@ export class ScopeLogger implements CoreLogger {
   }
 
   emit(call: Call): void {
-    if (globals.pending.length > 0 && nesting === 0) sendFinishedCalls();
-    if (!this.enter()) return;
+    const outer = isInLogCall() ? nesting : 0;
+    if (globals.pending.length > 0 && outer === 0) sendFinishedCalls();
+    if (outer >= MAX_NESTING)
+      return this.report(
+        'log_call_failed',
+        `log calls were nested more than ${MAX_NESTING} deep`,
+        1,
+      );
+    nesting = outer + 1;
     try {
       const { host, scope } = this;
       const { level, labels } = call;
@@ -140,11 +161,11 @@ export class ScopeLogger implements CoreLogger {
         if (hold)
           hold.keep(record.size, this.release.bind(this, record, level, labels, wasDelivered));
       }
-      if (nesting === 1) host.afterRecord();
+      if (outer === 0) host.afterRecord();
     } catch (error) {
       this.report('log_call_failed', `a log call failed: ${messageOf(error)}`, 1, error);
     } finally {
-      nesting--;
+      nesting = outer;
     }
   }
 
@@ -152,7 +173,7 @@ export class ScopeLogger implements CoreLogger {
     const { rules } = this.host;
     return rules.redaction === undefined
       ? value
-      : (this.guarded(() => withoutSecrets(value, rules)) as T);
+      : (guarded(() => withoutSecrets(value, rules)) as T);
   }
 
   isRedacted(key: string): boolean {
@@ -166,7 +187,7 @@ export class ScopeLogger implements CoreLogger {
   }
 
   bind(bindings: Bindings): void {
-    this.guarded(() => this.host.binder.prepare(bindings));
+    guarded(() => this.host.binder.prepare(bindings));
   }
 
   toPlain(value: unknown): PlainValue | undefined {
@@ -180,26 +201,7 @@ export class ScopeLogger implements CoreLogger {
   }
 
   private copy(value: unknown): Value | undefined {
-    return this.guarded(() => new Snapshot(this.host.rules).value(value));
-  }
-
-  private guarded<T>(work: () => T): T | undefined {
-    if (nesting >= MAX_NESTING) return undefined;
-    nesting++;
-    try {
-      return work();
-    } finally {
-      nesting--;
-    }
-  }
-
-  private enter(): boolean {
-    if (nesting >= MAX_NESTING) {
-      this.report('log_call_failed', `log calls were nested more than ${MAX_NESTING} deep`, 1);
-      return false;
-    }
-    nesting++;
-    return true;
+    return guarded(() => new Snapshot(this.host.rules).value(value));
   }
 
   private countCall(level: number, time: number, labels: Labels | undefined): void {

@@ -10,11 +10,11 @@ export function defer(call: PendingCall): void {
   if (globals.pending.length >= MAX_PENDING) send(MAX_PENDING / 2, false);
   globals.pending.push(call);
   if (scheduled) return;
-  scheduled = true;
   void Promise.resolve().then(() => {
     scheduled = false;
     sendAllPending();
   });
+  scheduled = true;
 }
 
 export function sendAllPending(): void {

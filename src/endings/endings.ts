@@ -1,210 +1,161 @@
 // Delivery at each way that a process ends. One set of listeners serves every pipeline.
+import { shareEndings } from '../core/bridge.js';
 import { singleton } from '../core/globals.js';
 import { currentProvider } from '../core/provider.js';
-import { now } from '../platform/runtime.js';
+import { sendUnfinished } from '../core/unfinished.js';
+import { isBuildingSnapshot, now } from '../platform/runtime.js';
 import { afterTurn, timer } from '../platform/timers.js';
+import { Deadline, runToEnd, sideBySide, type Taker } from '../platform/waiting.js';
+import { DEFAULT_EXIT_TIMEOUT_MS, mostPending } from '../record/ending.js';
+import type { Endings, Participant, Role } from '../record/ending.js';
 import { ERROR_KEY } from '../record/errors.js';
 import { FATAL } from '../record/levels.js';
-import { runToEnd, sideBySide, type Steps } from '../platform/waiting.js';
 import { messageOf } from '../record/text.js';
 import { isError } from '../record/values/special-objects.js';
-import { DEFAULT_EXIT_TIMEOUT_MS } from '../setup/settings.js';
 import { CrashMonitor, type OnCrash } from './crashes.js';
-import { exitListeners } from './exit-listeners.js';
-import { isCalledFromExit } from './exit-stack.js';
+import { ExitListeners, isExiting } from './exit-listeners.js';
 import { SignalGuard } from './signal-guard.js';
-
-const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
 
 /** An exit this soon after a flush for an ending is still that ending, and shares its deadline. */
 const SAME_ENDING_MS = 100;
 
-/** It may come from another copy of the package, so this shape may only ever gain members. */
-export interface Watched {
-  readonly core: {
-    exitDeadline: number | undefined;
-    flush(timeout: number, patience?: number): Promise<boolean>;
-    flushSync(deadline: number): void;
-    /** Like `flushSync`, beside other pipelines. */
-    drain?(deadline: number, patience: number): Steps;
-    needsEventLoop(): boolean;
-    share?(isWatched: boolean): unknown;
-  };
-  readonly timeout: number;
-  /** The user set no timeout, so an ending may count it from the last progress. */
-  readonly isPatient?: boolean;
-  /** It runs in a Worker, so this thread's crashes are not its to log. */
-  readonly isOfWorker?: boolean;
-  prepare(): void;
-  /** The process is certain to end. */
-  finish(): void;
-  hasPending(): boolean;
-  /** See `Lifecycle.followReader`. */
-  followReaders?(patience: number): void;
-}
+/** Who may take longer than the timeout while they make progress. A signal's sender wants us gone. */
+const EXTENDS_FOR = {
+  drained: ['reader', 'collector'],
+  exit: ['reader'],
+  signal: [],
+} satisfies Record<string, Taker[]>;
 
-/** What takes part in an ending, but is no reason to listen for signals. */
-export interface Bystander extends Partial<Pick<Watched, 'prepare' | 'followReaders'>> {
-  readonly core?: Pick<Watched['core'], 'exitDeadline' | 'flushSync' | 'drain'>;
-}
+type Ending = keyof typeof EXTENDS_FOR;
 
-const exiting = singleton('exiting', () => ({ isWatched: false, value: false }));
+/** Those of the process, whichever copy of the package came first. */
+export const endings: Endings = {
+  join: (participant, role) => isBuildingSnapshot() || shared().join(participant, role),
+  leave: (participant) => isBuildingSnapshot() || shared().leave(participant),
+};
 
-/** From now on, `isExiting` knows. */
-export function noticeExit(): void {
-  if (!exiting.isWatched) exitListeners().add(() => (exiting.value = true));
-  exiting.isWatched = true;
-}
+const shared = (): Endings => singleton('participants', () => shareEndings(new ProcessEndings()));
 
-/** True once the `exit` listeners have begun, when no promise will settle any more. */
-export function isExiting(): boolean {
-  return exiting.value || (exitListeners().mayMissStart && isCalledFromExit());
-}
-
-/** Returns the function that stops watching. */
-export function watchEndings(watched: Watched): () => void {
-  return singleton('endings', () => new Endings()).watch(watched);
-}
-
-export function watchExit(bystander: Bystander): void {
-  const shared = singleton('endings', () => new Endings());
-  // Those of logferry 0.1 know no bystanders.
-  const endings = 'include' in shared ? shared : singleton('bystanders', () => new Endings());
-  endings.include(bystander);
-}
-
-class Endings {
-  readonly #watched = new Set<Watched>();
-  readonly #bystanders = new Set<Bystander>();
-  readonly #exit = exitListeners();
-  readonly #signals = SIGNALS.map(
-    (signal) => new SignalGuard(signal, (kill) => this.#onSignal(kill)),
-  );
+class ProcessEndings implements Endings {
+  readonly #roles = new Map<Participant, Role>();
+  readonly #exit = new ExitListeners((isLast) => this.#drain(this.#exitKind, isLast));
   readonly #crashes = new CrashMonitor((...crash) => this.#onCrash(...crash));
+  readonly #signals = new SignalGuard((kill) => this.#onSignal(kill));
+  #isListening = false;
+  #exitKind: Ending = 'exit';
   /** The last flush that an ending ran. */
-  #drain = { startedAt: 0, endedAt: -Infinity };
-  /** The event loop has run out of work, and nothing has cut the process short since. */
-  #endsByItself = false;
+  #last = { startedAt: 0, endedAt: -Infinity };
+  #isFlushing = false;
+  #isDraining = false;
 
-  constructor() {
-    this.#exit.add(this.#finish);
+  join(participant: Participant, role: Role = 'exit'): void {
+    const before = this.#roles.get(participant) ?? 'exit';
+    this.#roles.set(participant, role);
+    this.#exit.on();
+    if (role !== before) this.#listen();
+    // Our own listeners may have had their turn.
+    if (isExiting()) this.#drain(this.#exitKind, true, [participant]);
   }
 
-  watch(watched: Watched): () => void {
-    if (this.#watched.size === 0) this.#listen('on');
-    this.#watched.add(watched);
-    if (isExiting()) {
-      watched.core.exitDeadline = now() + watched.timeout;
-      watched.followReaders?.(patienceOf(watched, true));
-    }
-    return () => {
-      if (this.#watched.delete(watched) && this.#watched.size === 0) this.#listen('off');
-    };
+  leave(participant: Participant): void {
+    const role = this.#roles.get(participant) ?? 'exit';
+    this.#roles.delete(participant);
+    // A line writer comes and goes with every turn, which is no reason to touch the listeners.
+    if (role === 'exit') return;
+    this.#listen();
+    if (this.#roles.size === 0) this.#exit.off();
   }
 
-  include(bystander: Bystander): void {
-    this.#bystanders.add(bystander);
-    if (!bystander.core || !isExiting()) return;
-    bystander.core.exitDeadline = now() + DEFAULT_EXIT_TIMEOUT_MS;
-    bystander.followReaders?.(DEFAULT_EXIT_TIMEOUT_MS);
-  }
-
-  #listen(action: 'on' | 'off'): void {
+  #listen(): void {
+    const isWanted = [...this.#roles.values()].some((role) => role !== 'exit');
+    if (isWanted === this.#isListening) return;
+    this.#isListening = isWanted;
+    const action = isWanted ? 'on' : 'off';
     process[action]('beforeExit', this.#onBeforeExit);
-    for (const guard of [this.#crashes, ...this.#signals]) guard[action]();
+    this.#crashes[action]();
+    this.#signals[action]();
   }
 
-  /**
-   * The loop is empty but can still run, which spares a thread, and lets requests in flight finish
-   * rather than be sent twice. The extra turn also takes in a signal that the app just sent itself.
-   */
+  /** The loop is empty but can still run, which spares a thread, and lets requests in flight finish. */
   readonly #onBeforeExit = (): void => {
     // After the app's listeners, which may call `process.exit`, and until the loop turns again.
-    void Promise.resolve().then(() => (this.#endsByItself = true));
-    timer(() => (this.#endsByItself = false), 1).unref();
-    if (this.#justDrained()) return;
+    void Promise.resolve().then(() => (this.#exitKind = 'drained'));
+    timer(() => (this.#exitKind = 'exit'), 1).unref();
+    if (this.#hasJustFlushed()) return;
     // Waking the loop makes `beforeExit` fire again, which the app's own listener would notice.
-    if (process.listenerCount('beforeExit') > 1 && !this.#needsEventLoop()) return;
-    void this.#flushOnLoop(true);
+    if (process.listenerCount('beforeExit') > 1 && !this.#needsLoop()) return;
+    void this.#flushOnLoop('drained');
   };
 
   #onCrash(...[error, origin, isLast]: Parameters<OnCrash>): void {
-    this.#endsByItself = false;
-    if ([...this.#watched].some(({ isOfWorker }) => !isOfWorker)) {
+    this.#exitKind = 'exit';
+    if ([...this.#roles.values()].includes('pipeline')) {
       const body = isError(error) ? undefined : messageOf(error);
       currentProvider()
         .getLogger({ name: 'logferry' })
         .emit({ level: FATAL, body, fields: { [ERROR_KEY]: error, origin } });
     }
-    // An exit listener threw, so ours will not run.
-    if (isExiting()) this.#finish(true);
-    else if (isLast) this.#finish(false);
+    // If an exit listener threw, ours will not run.
+    if (isExiting() || isLast) this.#drain('exit', isExiting());
     else this.#exit.keepLast();
   }
 
   #onSignal(kill: () => void): void {
-    this.#endsByItself = false;
+    this.#exitKind = 'exit';
     const finish = (): void => {
-      this.#finish(false, true);
+      this.#drain('signal', false);
       kill();
     };
-    if (this.#needsEventLoop()) void this.#flushOnLoop(false).then(finish);
+    // A drain would send again what a flush has in flight.
+    if (this.#isFlushing || this.#needsLoop()) void this.#flushOnLoop('signal').then(finish);
     else finish();
   }
 
-  async #flushOnLoop(endsByItself: boolean): Promise<void> {
+  async #flushOnLoop(ending: Ending): Promise<void> {
     const startedAt = now();
-    const flushes = [...this.#watched].map((watched) => {
-      watched.prepare();
-      return watched.hasPending() || watched.core.needsEventLoop()
-        ? watched.core.flush(watched.timeout, patienceOf(watched, endsByItself))
-        : undefined;
-    });
+    this.#isFlushing = true;
+    const flushes = [...this.#roles.keys()].map((one) =>
+      one.flush?.(this.#deadlineOf(one, ending, startedAt)),
+    );
+    // The extra turn takes in a signal that came as the loop ran out of work.
     await Promise.all([...flushes, new Promise<void>((resolve) => afterTurn(resolve))]);
-    this.#drain = { startedAt, endedAt: now() };
+    this.#isFlushing = false;
+    this.#last = { startedAt, endedAt: now() };
   }
 
-  /** After the last chance to flush, each further record has to be delivered within its call. */
-  readonly #finish = (isLast: boolean, isSignal = false): void => {
-    const startedAt = this.#justDrained() ? this.#drain.startedAt : now();
-    for (const bystander of this.#bystanders) bystander.prepare?.();
-    for (const watched of this.#watched) {
-      watched.prepare();
-      watched.finish();
+  #drain(ending: Ending, isLast: boolean, only?: readonly Participant[]): void {
+    const isOutermost = !this.#isDraining;
+    if (isOutermost && !this.#hasJustFlushed()) this.#last.startedAt = now();
+    const { startedAt } = this.#last;
+    this.#isDraining = true;
+    try {
+      if (!only) sendUnfinished();
+      const all = only ?? [...this.#roles.keys()];
+      runToEnd(
+        sideBySide(all.map((one) => one.drain(this.#deadlineOf(one, ending, startedAt), isLast))),
+      );
+    } finally {
+      this.#isDraining = !isOutermost;
+      this.#last.endedAt = now();
     }
-    const watched = [...this.#watched];
-    const timeouts = watched.map(({ timeout }) => timeout);
-    const longest = timeouts.length > 0 ? Math.max(...timeouts) : DEFAULT_EXIT_TIMEOUT_MS;
-    // Whoever sent a signal, or set a timeout, wants the process gone by then.
-    for (const one of watched) one.followReaders?.(patienceOf(one, !isSignal));
-    const isHard =
-      isSignal || watched.some(({ isPatient, isOfWorker }) => !isPatient && !isOfWorker);
-    for (const bystander of this.#bystanders) bystander.followReaders?.(isHard ? 0 : longest);
-    const all = [
-      ...watched.map(
-        (one) => [one.core, one.timeout, patienceOf(one, this.#endsByItself)] as const,
-      ),
-      ...[...this.#bystanders].flatMap(({ core }) => (core ? [[core, longest, 0] as const] : [])),
-    ];
-    const drains = all.map(function* ([core, timeout, patience]): Steps {
-      const deadline = core.exitDeadline ?? startedAt + timeout;
-      if (core.drain) yield* core.drain(deadline, patience);
-      else core.flushSync(deadline);
-      if (isLast) core.exitDeadline = deadline;
-    });
-    runToEnd(sideBySide(drains));
-    this.#drain = { startedAt, endedAt: now() };
-  };
-
-  #justDrained(): boolean {
-    return now() - this.#drain.endedAt < SAME_ENDING_MS;
   }
 
-  #needsEventLoop(): boolean {
-    return [...this.#watched].some(({ core }) => core.needsEventLoop());
+  /** A limit that the user gave a pipeline also holds for what belongs to none. */
+  #deadlineOf(participant: Participant, ending: Ending, startedAt: number): Deadline {
+    const isPipeline = this.#roles.get(participant) === 'pipeline';
+    const given = (isPipeline ? [participant] : [...this.#roles.keys()]).flatMap(
+      ({ timeout }) => timeout ?? [],
+    );
+    return given.length > 0
+      ? new Deadline(Math.max(...given), [], startedAt)
+      : new Deadline(DEFAULT_EXIT_TIMEOUT_MS, EXTENDS_FOR[ending], startedAt);
   }
-}
 
-function patienceOf({ isPatient, timeout }: Watched, mayGoOn: boolean): number {
-  return isPatient && mayGoOn ? timeout : 0;
+  #hasJustFlushed(): boolean {
+    return now() - this.#last.endedAt < SAME_ENDING_MS;
+  }
+
+  #needsLoop(): boolean {
+    return mostPending(this.#roles.keys()) === 'needs-loop';
+  }
 }

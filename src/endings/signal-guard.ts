@@ -1,7 +1,17 @@
+import { constants } from 'node:os';
+import { isMainThread } from '../platform/runtime.js';
 import { timer } from '../platform/timers.js';
+import { intercept } from './intercept.js';
 import { restoreStdio } from './stdio.js';
 
 const { nextTick } = process;
+
+/** nodemon restarts an app with SIGUSR2, which Windows lacks. */
+const SIGNALS = (['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGUSR2'] as const).filter(
+  (signal) => isMainThread && signal in constants.signals,
+);
+
+type Signal = (typeof SIGNALS)[number];
 
 /** If the signal has not ended the process by now, it never will: pid 1 ignores it. */
 const SURVIVED_MS = 100;
@@ -11,64 +21,83 @@ const SURVIVED_MS = 100;
  * handles it.
  */
 export class SignalGuard {
-  readonly #signal: NodeJS.Signals;
-  readonly #onFatal: (kill: () => void) => void;
-  #wanted = false;
-  #listening = false;
+  readonly #listeners = new Map<Signal, (...args: unknown[]) => void>();
   /** The app's `once` listener may have run, and removed itself, just before ours. */
-  #appJustLeft = false;
+  readonly #appJustLeft = new Set<Signal>();
+  #stopIntercepting: (() => void) | undefined;
 
-  constructor(signal: NodeJS.Signals, onFatal: (kill: () => void) => void) {
-    this.#signal = signal;
-    this.#onFatal = onFatal;
-  }
+  constructor(private readonly onFatal: (kill: () => void) => void) {}
 
   on(): void {
-    this.#wanted = true;
-    this.#stepIn();
+    this.#stopIntercepting = intercept('_kill', this.#aroundKill);
+    for (const signal of SIGNALS) this.#stepIn(signal);
     process.on('removeListener', this.#onRemoved);
   }
 
   off(): void {
-    this.#wanted = false;
+    this.#stopIntercepting?.();
+    this.#stopIntercepting = undefined;
     process.off('removeListener', this.#onRemoved);
-    this.#stepAside();
+    for (const signal of SIGNALS) this.#stepAside(signal);
   }
 
-  readonly #onSignal = (name: unknown, number: unknown): void => {
+  #onSignal(signal: Signal, name: unknown, number: unknown): void {
     // `process.emit` kills nothing, and gives no number. Deno never gives one, but does the name.
-    const isReal = process.versions.deno ? name === this.#signal : typeof number === 'number';
-    const isFatal = isReal && !this.#appJustLeft && process.listenerCount(this.#signal) === 1;
+    const isReal = process.versions.deno ? name === signal : typeof number === 'number';
+    const isFatal = isReal && !this.#appJustLeft.has(signal) && this.#isAlone(signal);
     // Libraries such as signal-exit act only if theirs is the only listener.
-    this.#stepAside();
-    if (!isFatal) return nextTick(this.#stepIn);
-    // A second signal during the flush now kills at once.
-    this.#onFatal(() => {
+    this.#stepAside(signal);
+    // After a listener that hides from the count: that of tsx must answer its parent within 30 ms.
+    nextTick(() => (isFatal ? this.#die(signal) : this.#stepIn(signal)));
+  }
+
+  /**
+   * A handler often closes the server, removes itself and raises the signal again. Without our
+   * listener the process would end within that call. With it, the loop could run dry first.
+   */
+  readonly #aroundKill = (proceed: () => unknown, [pid, number]: unknown[]): unknown => {
+    const signal = SIGNALS.find((name) => constants.signals[name] === number);
+    if (Number(pid) !== process.pid || !signal || !this.#isAlone(signal)) return proceed();
+    this.#stepAside(signal);
+    this.#die(signal);
+    return 0;
+  };
+
+  /** Our listener is gone, so a second signal during the flush kills at once. */
+  #die(signal: Signal): void {
+    this.onFatal(() => {
       const undo = restoreStdio();
-      process.kill(process.pid, this.#signal);
+      process.kill(process.pid, signal);
       timer(() => {
         undo();
-        this.#stepIn();
+        this.#stepIn(signal);
       }, SURVIVED_MS).unref();
     });
-  };
+  }
 
-  /** A handler often removes itself and raises the signal again. That one is ours to catch. */
+  /** The signal that such a handler raises is ours to catch, even within the same event. */
   readonly #onRemoved = (event: string | symbol, listener: unknown): void => {
-    if (event !== this.#signal || listener === this.#onSignal) return;
-    this.#appJustLeft = true;
-    nextTick(() => (this.#appJustLeft = false));
-    if (process.listenerCount(this.#signal) === 0) this.#stepIn();
+    const signal = SIGNALS.find((name) => name === event);
+    if (!signal || listener === this.#listeners.get(signal)) return;
+    this.#appJustLeft.add(signal);
+    nextTick(() => this.#appJustLeft.delete(signal));
+    if (process.listenerCount(signal) === 0) this.#stepIn(signal);
   };
 
-  readonly #stepIn = (): void => {
-    if (this.#listening || !this.#wanted) return;
-    this.#listening = true;
-    process.prependListener(this.#signal, this.#onSignal as () => void);
-  };
+  #isAlone(signal: Signal): boolean {
+    return this.#listeners.has(signal) && process.listenerCount(signal) === 1;
+  }
 
-  #stepAside(): void {
-    this.#listening = false;
-    process.off(this.#signal, this.#onSignal);
+  #stepIn(signal: Signal): void {
+    if (this.#listeners.has(signal) || !this.#stopIntercepting) return;
+    const listener = (name: unknown, number: unknown): void => this.#onSignal(signal, name, number);
+    this.#listeners.set(signal, listener);
+    process.prependListener(signal, listener as () => void);
+  }
+
+  #stepAside(signal: Signal): void {
+    const listener = this.#listeners.get(signal);
+    if (listener) process.off(signal, listener);
+    this.#listeners.delete(signal);
   }
 }

@@ -35,6 +35,8 @@ export interface OpenedOutput extends Route<Output | Counting> {
 export interface OutputHost {
   readonly report: Report;
   readonly resource: Resource;
+  /** How long an ending waits, in ms. Undefined if the exit hooks are off. */
+  readonly exitTimeout: number | undefined;
   /** Records so far. Undefined where another SDK creates them and counts them itself. */
   readonly created: (() => number) | undefined;
   /** To be called after changing a route's levels. */

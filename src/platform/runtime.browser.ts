@@ -21,6 +21,8 @@ export function createAsyncStore<T>(): Node.AsyncStore<T> {
   };
 }
 
+export const isOnStack: typeof Node.isOnStack = () => true;
+
 export const utf8Length: typeof Node.utf8Length = (text) => new TextEncoder().encode(text).length;
 
 export const toBase64: typeof Node.toBase64 = (bytes) =>

@@ -1,5 +1,5 @@
 // All that the core and the front ends need from Node.js.
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { hostname } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
@@ -12,7 +12,47 @@ export interface AsyncStore<T> {
 
 export const host = { name: hostname(), pid: process.pid };
 
-export const { isMainThread } = process.getBuiltinModule('node:worker_threads');
+/** Asking `node:v8` costs a process milliseconds, so it is only asked under a flag that may build one. */
+const snapshot = process.execArgv.some((flag) => /^--(build-s|experimental-sea)/.test(flag))
+  ? process.getBuiltinModule('node:v8').startupSnapshot
+  : undefined;
+
+/** True under `node --build-snapshot`, where no handle, thread or descriptor may be kept. */
+export function isBuildingSnapshot(): boolean {
+  return Boolean(snapshot?.isBuildingSnapshot());
+}
+
+/** Runs `work` now, or if a snapshot is being built, in each process that starts from it. */
+export function whenRunning(work: () => void): void {
+  if (isBuildingSnapshot()) snapshot!.addDeserializeCallback(work);
+  else work();
+}
+
+if (snapshot) whenRunning(() => Object.assign(host, { name: hostname(), pid: process.pid }));
+
+export const isMainThread: boolean =
+  isBuildingSnapshot() || process.getBuiltinModule('node:worker_threads').isMainThread;
+
+const outside = new AsyncResource('logferry');
+
+/** Runs `work` outside the caller's async context, which a timer or socket would keep alive. */
+export function detached<T>(work: () => T): T {
+  return outside.runInAsyncScope(work);
+}
+
+/** Whether a call of `fn` is under way. It takes microseconds, and says yes where it cannot tell. */
+export function isOnStack(fn: Function): boolean {
+  const { stackTraceLimit } = Error;
+  if (process.versions.bun || !Reflect.set(Error, 'stackTraceLimit', 1)) return true;
+  // V8 leaves out the frames down to the function, and so all of them if that is not there.
+  const [found, empty] = [fn, () => {}].map((top) => {
+    const holder: { stack?: unknown } = {};
+    Error.captureStackTrace(holder, top);
+    return holder;
+  });
+  Error.stackTraceLimit = stackTraceLimit;
+  return found.stack !== empty.stack;
+}
 
 export function createAsyncStore<T>(): AsyncStore<T> {
   return new AsyncLocalStorage<T>();
@@ -43,7 +83,7 @@ export function inspectPlain(value: unknown): string {
 
 /** A timer that does not keep the process alive. */
 export function backgroundTimer(callback: () => void, delay: number): NodeJS.Timeout {
-  return setTimeout(callback, delay).unref();
+  return detached(() => setTimeout(callback, delay)).unref();
 }
 
 const { uptime } = process;

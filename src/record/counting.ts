@@ -1,4 +1,4 @@
-import type { Lifecycle } from './output.js';
+import type { Lifecycle } from './ending.js';
 
 export type CountKind = 'logger' | 'topic' | 'tag';
 
@@ -8,6 +8,8 @@ export interface Counting extends Lifecycle {
   cellOf(kind: CountKind, level: number, name: string, subtag: string): Cell;
   /** `time` is in epoch milliseconds. */
   add(cell: Cell, time: number): void;
+  /** The pipeline is about to end. This comes before any output's last flush, so it may log. */
+  finish?(): void;
 }
 
 export interface Cell {

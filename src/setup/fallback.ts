@@ -1,45 +1,24 @@
 // Until `start` runs, loggers print to stdout.
+import type { CoreProvider } from '../core/call.js';
+import { readSecrets } from '../core/options.js';
+import { currentProvider, offerFallback, setProvider } from '../core/provider.js';
+import { defaultHandler, Reporter } from '../core/reporter.js';
+import { endings } from '../endings/endings.js';
+import { Environment } from '../options/environment.js';
+import { LevelRules } from '../options/levels.js';
 import { createLineOutput } from '../outputs/ndjson/create.js';
 import { formatFrom } from '../outputs/ndjson/options.js';
-import type { CoreProvider } from '../core/call.js';
-import { singleton } from '../core/globals.js';
-import { currentProvider, offerFallback, setProvider } from '../core/provider.js';
-import { LevelRules } from '../options/levels.js';
-import type { Core } from '../core/core.js';
-import { defaultHandler, Reporter } from '../core/reporter.js';
-import { sendUnfinished } from '../core/unfinished.js';
-import type { SecretScanner } from '../record/secrets/scanner.js';
-import { readSecrets } from '../core/options.js';
-import { Environment } from '../options/environment.js';
-import { fallbackCore } from './fallback-core.js';
-import { noticeExit, watchExit } from '../endings/endings.js';
-import { watchWorkers } from './workers.js';
-
-const shared = singleton('fallback', () => ({
-  redact: new Set<string>(),
-  secrets: undefined as SecretScanner | undefined,
-  /** Set once there is a fallback, by the copy of the package that made it. */
-  rebuild: undefined as (() => void) | undefined,
-  flush: undefined as (() => void) | undefined,
-}));
+import { isBuildingSnapshot, isMainThread, whenRunning } from '../platform/runtime.js';
+import { Deadline } from '../platform/waiting.js';
+import { fallbackCore, sharedFallback } from './fallback-core.js';
+import { watchWorkers } from './process.js';
+import { start } from './start.js';
+import { followingMainThread } from './workers.js';
 
 /** Every entry point that logs calls this. */
 export function provideFallback(): void {
   offerFallback(createFallback);
-  noticeExit();
-  watchWorkers();
-}
-
-/** A user who hides a key from a processor does not expect it on stdout. */
-export function redactInFallback(patterns: readonly string[], secrets?: SecretScanner): void {
-  for (const pattern of patterns) shared.redact.add(pattern);
-  shared.secrets ??= secrets;
-  if (patterns.length > 0 || secrets) shared.rebuild?.();
-}
-
-/** Keeps the lines in order when a pipeline takes over. */
-export function flushFallback(): void {
-  shared.flush?.();
+  whenRunning(watchWorkers);
 }
 
 function createFallback(): CoreProvider {
@@ -48,21 +27,21 @@ function createFallback(): CoreProvider {
   const levels = new LevelRules(env.level('LOG_LEVEL'));
   const stdout = createLineOutput({ format: formatFrom(env) }, reporter.report);
   const fromEnv = readSecrets(undefined, env);
-  const build = (): Core =>
-    fallbackCore(stdout, levels, [...shared.redact], reporter, shared.secrets ?? fromEnv);
-  let core = build();
-  shared.rebuild = () => {
-    if (currentProvider() === core) setProvider((core = build()));
+  let core: ReturnType<typeof fallbackCore>;
+  const build = (): CoreProvider => {
+    const { redact, secrets = fromEnv } = sharedFallback;
+    core = fallbackCore(stdout, levels, [...redact], reporter, secrets);
+    return isMainThread ? core : followingMainThread(core, start);
   };
-  shared.flush = () => void core.flush(0);
-
+  let provider = build();
+  const replace = (create: () => CoreProvider): void => {
+    if (currentProvider() === provider) setProvider((provider = create()));
+  };
+  sharedFallback.rebuild = () => replace(build);
+  sharedFallback.flush = () => void core.flush(new Deadline(0));
+  // This one has the stdout and the pid of the process that builds.
+  if (isBuildingSnapshot()) whenRunning(() => replace(createFallback));
   // No signal listeners: a library that only logs must not change how its host ends.
-  watchExit({
-    get core() {
-      return core;
-    },
-    prepare: sendUnfinished,
-    followReaders: (patience) => stdout.followReader?.(patience),
-  });
-  return core;
+  endings.join({ drain: (deadline, isLast) => core.drain(deadline, isLast) });
+  return provider;
 }

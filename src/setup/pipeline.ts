@@ -2,14 +2,14 @@ import { Core } from '../core/core.js';
 import { globals } from '../core/globals.js';
 import { originIn } from '../core/origin.js';
 import { sendAllPending } from '../core/pending.js';
-import { sendUnfinished } from '../core/unfinished.js';
 import { LevelRules } from '../options/levels.js';
 import { countersOf } from '../outputs/counters/queries.js';
 import type { Counters } from '../outputs/counters/types.js';
 import type { OpenedOutput, OpenOutput, OutputHost } from '../outputs/kind.js';
 import { ProcessorsOutput } from '../outputs/sdk/processors.js';
-import { now } from '../platform/runtime.js';
-import { DEFAULT_EXIT_TIMEOUT_MS, type Runtime, type Settings } from './settings.js';
+import { Deadline, runToEnd } from '../platform/waiting.js';
+import { DEFAULT_EXIT_TIMEOUT_MS } from '../record/ending.js';
+import type { Runtime, Settings } from './settings.js';
 
 export const DEFAULT_FLUSH_TIMEOUT_MS = 10_000;
 
@@ -25,7 +25,7 @@ export class RunningPipeline {
   #losses = 0;
 
   constructor(settings: Settings) {
-    const { runtime, exitTimeout, processors, reporter } = settings;
+    const { runtime, exitHooks, processors, reporter } = settings;
     const routes = openAll(settings.outputs, this.#hostFor(settings));
     if (processors.length > 0) {
       const output = new ProcessorsOutput(processors, reporter.report);
@@ -35,48 +35,54 @@ export class RunningPipeline {
     this.counters =
       routes.find((route) => route.counters)?.counters ?? countersOf(undefined, sendAllPending);
     this.#runtime = runtime;
-    if (exitTimeout === undefined) return;
+    runtime.onStarted?.(settings);
+    if (!exitHooks) return;
     this.#unwatch = runtime.watchEndings({
-      core,
-      timeout: exitTimeout,
-      isPatient: !settings.exitTimeoutIsSet,
-      prepare: () => this.#handOver(),
-      finish: () => {
-        sendUnfinished();
-        core.finish();
+      timeout: exitHooks.timeout,
+      pending: () => core.pending(),
+      flush: async (deadline) => {
+        this.#handOver();
+        return core.pending() === 'nothing' || core.flush(deadline);
       },
-      hasPending: () => core.hasPending(),
-      followReaders: (patience) => {
-        for (const { output } of routes) output.followReader?.(patience);
+      drain: (deadline, isLast) => {
+        this.#handOver();
+        core.finish();
+        return core.drain(deadline, isLast);
       },
     });
   }
 
   flush(timeout: number): Promise<boolean> {
     this.#flushIfExiting(timeout);
-    return this.#unlessLost(this.#shutdown ?? this.core.flush(timeout));
+    const deadline = new Deadline(timeout);
+    return this.#allDelivered(this.#shutdown ?? this.core.flush(deadline), deadline);
   }
 
   shutdown(timeout: number): Promise<boolean> {
     sendAllPending();
     this.core.finish();
     this.#flushIfExiting(timeout);
-    this.#shutdown ??= this.#unlessLost(this.core.shutdown(timeout).finally(this.#unwatch));
+    const deadline = new Deadline(timeout);
+    this.#shutdown ??= this.#allDelivered(
+      this.core.shutdown(deadline).finally(this.#unwatch),
+      deadline,
+    );
     return this.#shutdown;
   }
 
   /** False if any output has lost a record since the last flush ended. */
-  async #unlessLost(flushing: Promise<boolean>): Promise<boolean> {
+  async #allDelivered(flushing: Promise<boolean>, deadline: Deadline): Promise<boolean> {
     const before = this.#losses;
-    const isFlushed = await flushing;
+    const results = await Promise.all([flushing, this.#runtime.flushWorkers?.(deadline) ?? true]);
     this.#losses = this.core.losses();
-    return isFlushed && this.#losses === before;
+    return results.every(Boolean) && this.#losses === before;
   }
 
-  #hostFor({ reporter, resource, role }: Settings): OutputHost {
+  #hostFor({ reporter, resource, role, exitHooks }: Settings): OutputHost {
     return {
       report: reporter.report,
       resource,
+      exitTimeout: exitHooks && (exitHooks.timeout ?? DEFAULT_EXIT_TIMEOUT_MS),
       created: role === 'start' ? () => this.core.created : undefined,
       levelsChanged: () => void globals.epoch++,
       sendPending: sendAllPending,
@@ -97,9 +103,7 @@ export class RunningPipeline {
   #flushIfExiting(timeout: number): void {
     if (!this.#runtime.isExiting()) return;
     this.#handOver();
-    this.core.flushSync(
-      this.core.exitDeadline ?? now() + Math.min(timeout, DEFAULT_EXIT_TIMEOUT_MS),
-    );
+    runToEnd(this.core.drain(new Deadline(Math.min(timeout, DEFAULT_EXIT_TIMEOUT_MS), ['reader'])));
   }
 }
 
@@ -110,7 +114,7 @@ function openAll(outputs: readonly OpenOutput[], host: OutputHost): OpenedOutput
     for (const open of outputs) opened.push(open(host));
     return opened;
   } catch (error) {
-    for (const { output } of opened) void output.shutdown(now());
+    for (const { output } of opened) void output.shutdown(new Deadline(0));
     throw error;
   }
 }

@@ -3,7 +3,8 @@ import { SdkRecordReceiver } from '../front/otel/sdk-records.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
 import { messageOf } from '../record/text.js';
 import { MAX_DELAY_MS } from '../options/section.js';
-import { redactInFallback } from './fallback.js';
+import { isBuildingSnapshot } from '../platform/runtime.js';
+import { redactInFallback } from './fallback-core.js';
 import type { ProcessorOptions } from './options.js';
 import { DEFAULT_FLUSH_TIMEOUT_MS, RunningPipeline } from './pipeline.js';
 import { readSettings } from './settings.js';
@@ -18,6 +19,8 @@ export interface Processor extends SdkProcessor {
 
 /** Gives an existing `NodeSDK` or `LoggerProvider` logferry's batching and outputs. */
 export function createProcessor(options: ProcessorOptions = {}): Processor {
+  if (isBuildingSnapshot())
+    throw new Error('logferry: createProcessor cannot run while a snapshot is built');
   const settings = readSettings(options, NODE, 'processor');
   const running = new RunningPipeline(settings);
   const receiver = new SdkRecordReceiver(running.core);

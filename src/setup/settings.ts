@@ -9,12 +9,12 @@ import type { GivenOptions, OpenOutput, OutputKind } from '../outputs/kind.js';
 import type { Resource } from '../record/record.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
 import { RedactionStep } from '../record/values/redaction.js';
-import type { Watched } from '../endings/endings.js';
+import type { Deadline } from '../platform/waiting.js';
+import type { Participant } from '../record/ending.js';
+import type { StartOptions } from './options.js';
 
 const KEYS = [...LEVEL_KEYS, 'sampling', 'redact', 'secrets', 'limits', 'exitHooks', 'onError'];
 const START_KEYS = ['service', 'resource', 'processors', 'register'];
-
-export const DEFAULT_EXIT_TIMEOUT_MS = 2000;
 
 /** What differs between Node.js and a browser. */
 export interface Runtime {
@@ -23,25 +23,27 @@ export interface Runtime {
   readonly keys: readonly string[];
   readResource(options: Section, env: Environment): Resource;
   /** Returns the function that stops watching. */
-  watchEndings(watched: Watched): () => void;
+  watchEndings(pipeline: Participant): () => void;
   /** True once no promise will settle any more. */
   isExiting(): boolean;
+  /** Delivers what the Workers of this thread have queued. */
+  flushWorkers?(deadline: Deadline): Promise<boolean> | undefined;
+  onStarted?(settings: Settings): void;
 }
 
 /** A processor gets what its SDK lets through, so it has no minimum level of its own by default. */
 export type Role = 'start' | 'processor';
 
 export interface Settings extends Omit<CoreParts, 'routes'> {
+  readonly given: StartOptions;
   readonly role: Role;
   readonly runtime: Runtime;
   readonly redact: readonly string[];
   readonly outputs: readonly OpenOutput[];
   readonly processors: readonly SdkProcessor[];
   readonly registers: boolean;
-  /** Undefined: no exit hooks. */
-  readonly exitTimeout: number | undefined;
-  /** True if the user gave it, so that it holds however the process ends. */
-  readonly exitTimeoutIsSet: boolean;
+  /** Undefined if they are off. A `timeout` is the user's own. */
+  readonly exitHooks: { readonly timeout: number | undefined } | undefined;
 }
 
 export function readSettings(given: unknown, runtime: Runtime, role: Role): Settings {
@@ -69,6 +71,7 @@ export function readSettings(given: unknown, runtime: Runtime, role: Role): Sett
   const redact = readRedact(options);
   const exitHooks = options.switchable('exitHooks', ['timeout']);
   return {
+    given: given as StartOptions,
     role,
     runtime,
     reporter,
@@ -83,8 +86,7 @@ export function readSettings(given: unknown, runtime: Runtime, role: Role): Sett
     outputs: runtime.outputs.flatMap((kind) => kind.read(forOutputs)),
     processors: mayExport ? processors : [],
     registers: (options.flag('register') ?? true) && mayExport,
-    exitTimeoutIsSet: exitHooks?.get('timeout') !== undefined,
-    exitTimeout: exitHooks && (exitHooks.delay('timeout') ?? DEFAULT_EXIT_TIMEOUT_MS),
+    exitHooks: exitHooks && { timeout: exitHooks.delay('timeout') },
   };
 }
 

@@ -10,11 +10,10 @@ import { otlpOutput } from '../outputs/otlp/options.js';
 import { isBag } from '../record/values/special-objects.js';
 import { readResource } from '../resource/options.js';
 import { readCapture, startCaptures } from '../front/capture/start.js';
-import { isExiting } from '../endings/endings.js';
-import { watchPipeline } from './workers.js';
-import { flushFallback } from './fallback.js';
+import { flushFallback } from './fallback-core.js';
 import type { StartOptions } from './options.js';
 import { RunningPipeline } from './pipeline.js';
+import { PROCESS, startAcrossSnapshot } from './process.js';
 import { publish } from './publish.js';
 import { readSettings, type Runtime } from './settings.js';
 import type { Pipeline } from './types.js';
@@ -23,8 +22,7 @@ export const NODE: Runtime = {
   outputs: [ndjsonOutput, counterOutput, awaitingResource(otlpOutput), liveOutput, customOutputs],
   keys: ['meterProvider'],
   readResource,
-  watchEndings: watchPipeline,
-  isExiting,
+  ...PROCESS,
 };
 
 /** What `logferry/register` turned on. It stays on, unless the app's own `start` says otherwise. */
@@ -32,7 +30,7 @@ export const preloaded = singleton('preloaded', () => ({ options: {} as StartOpt
 
 /** Starts the process's pipeline. An earlier one is replaced, and shuts down in the background. */
 export function start(options: StartOptions = {}): Pipeline {
-  return startWith(options, NODE, () => true);
+  return startAcrossSnapshot((given) => startWith(given, NODE, () => true), options);
 }
 
 export function startWith(

@@ -1,156 +1,137 @@
-// A Worker gets no notice when it is terminated, or when the main thread exits. So its pipeline
-// shares its OTLP queue and its waiting lines with the main thread, which delivers what is left.
-import type { BroadcastChannel, MessagePort, Worker } from 'node:worker_threads';
+// A Worker with no `start` of its own follows that of the main thread. The options travel as JSON in
+// shared memory, so that they also reach a pool that was made first, and whose threads are parked.
+import type { CoreProvider } from '../core/call.js';
+import { currentProvider, setProvider } from '../core/provider.js';
 import { defaultHandler, Reporter } from '../core/reporter.js';
-import type { LinesOffer } from '../outputs/lines/shared-lines.js';
-import type { OtlpOutput, SharedQueue } from '../outputs/otlp/otlp-output.js';
-import { handBack, takeOver } from '../outputs/workers/worker-queue.js';
-import {
-  isWatchedWorker,
-  offerToMainThread,
-  WORKERS_CHANNEL,
-  type Notice,
-} from '../outputs/workers/channel.js';
-import { now } from '../platform/runtime.js';
-import { timer } from '../platform/timers.js';
-import { runToEnd, type Steps } from '../platform/waiting.js';
+import { asOwner, lastVisit } from '../outputs/background/lock.js';
+import { workerThreads } from '../outputs/workers/channel.js';
+import { toPlainObject } from '../record/fields.js';
 import { messageOf } from '../record/text.js';
-import { watchEndings, watchExit, type Watched } from '../endings/endings.js';
-import { WorkerLines } from './worker-lines.js';
+import { isBag, tagOf } from '../record/values/special-objects.js';
+import type { StartOptions } from './options.js';
+import type { Settings } from './settings.js';
 
-/** If the process is still there after this long, the ending was none. */
-const SURVIVED_MS = 100;
+const KEY = 'logferry.options.v1';
+/** Pages that are never written to cost no memory. */
+const MAX_BYTES = 1024 * 1024;
+/** After the lock. The text follows these words. */
+const [VERSION, LENGTH, WORDS] = [1, 2, 3];
 
-const threads = process.getBuiltinModule('node:worker_threads');
+const RULES = ['level', 'levels', 'redact', 'secrets', 'limits', 'sampling', 'exitHooks'] as const;
+const DESTINATIONS = ['ndjson', 'otlp'] as const;
 
-interface QueueOffer {
-  readonly queue: SharedQueue;
-  readonly timeout: number;
-}
-
-type WorkerNotice = Notice<QueueOffer | LinesOffer>;
-
-/** Like `watchEndings`, for a pipeline in any thread. */
-export function watchPipeline(watched: Watched): () => void {
-  const unwatch = watchEndings(watched);
-  if (threads.isMainThread) return unwatch;
-  const queue = watched.core.share?.(isWatchedWorker()) as SharedQueue | undefined;
-  if (!queue) return unwatch;
-  const withdraw = offerToMainThread({ queue, timeout: watched.timeout } satisfies QueueOffer);
-  return () => {
-    withdraw();
-    unwatch();
-  };
+interface Followed {
+  readonly options: StartOptions;
+  /** The options that hold code or objects of the main thread's. */
+  readonly leftOut: string[];
 }
 
 /** In the main thread, before it starts any Worker. */
-export function watchWorkers(): void {
-  if (!threads.isMainThread || threads.getEnvironmentData(WORKERS_CHANNEL)) return;
-  // Deno's and Bun's channels cannot be read without the event loop.
-  if (process.versions.deno || process.versions.bun) return;
-  threads.setEnvironmentData(WORKERS_CHANNEL, true);
-  const channel: BroadcastChannel = new threads.BroadcastChannel(WORKERS_CHANNEL).unref();
-  const queues = new Map<string, WorkerQueue>();
-  let lines: WorkerLines | undefined;
-  const onNotice = ({ key, offer }: WorkerNotice): void => {
-    if (!offer) {
-      queues.get(key)?.unwatch();
-      queues.delete(key);
-      lines?.offers.delete(key);
-    } else if ('queue' in offer) queues.set(key, new WorkerQueue(offer.queue, offer.timeout));
-    else (lines ??= new WorkerLines()).offers.set(key, offer);
+export function makeRoomForOptions(): void {
+  if (!memory()) workerThreads().setEnvironmentData(KEY, new SharedArrayBuffer(MAX_BYTES));
+}
+
+/** In the main thread. */
+export function shareOptions({ given, role, resource }: Settings): void {
+  const { state, text } = memory() ?? {};
+  // `createProcessor` has its SDK's resource and loggers, so only its rules can be followed.
+  if (!state || !text || (role === 'processor' && state[VERSION] > 0)) return;
+  const leftOut = role === 'processor' ? ['createProcessor'] : [];
+  for (const key of ['processors', 'outputs'] as const) if (given[key]?.length) leftOut.push(key);
+  // A processor may be what takes secrets out, so without it nothing leaves the process.
+  const mayShip = role === 'start' && !given.processors?.length;
+  const options: Record<string, unknown> = {
+    ...(!mayShip && { otlp: false }),
+    resource: toPlainObject(resource.latest().attributes),
   };
-  const next = (): { message: WorkerNotice } | undefined =>
-    threads.receiveMessageOnPort(channel as unknown as MessagePort);
-  const readNotices = (): void => {
-    for (let notice = next(); notice; notice = next()) onNotice(notice.message);
-  };
-  process.on('worker', (worker: Worker) => {
-    const prefix = `${worker.threadId}.`;
-    channel.onmessage ??= (event) => onNotice((event as { data: WorkerNotice }).data);
-    channel.unref();
-    worker.once('exit', () => {
-      readNotices();
-      for (const [key, queue] of queues)
-        if (key.startsWith(prefix) && queues.delete(key)) void queue.deliver();
-      for (const [key, offer] of lines?.offers ?? [])
-        if (key.startsWith(prefix) && lines!.offers.delete(key)) lines!.adopt(offer);
-    });
-  });
-  watchExit({
-    get core() {
-      return lines;
-    },
-    prepare: readNotices,
-    followReaders: (patience) => lines?.followReader(patience),
+  for (const key of [...RULES, ...(mayShip ? DESTINATIONS : [])]) {
+    try {
+      if (JSON.stringify(given[key], toJson)?.length > MAX_BYTES / 16) throw new RangeError();
+      options[key] = given[key];
+    } catch {
+      leftOut.push(key);
+      if (key === 'otlp') options.otlp = false;
+    }
+  }
+  asOwner(state, () => {
+    state[LENGTH] = text.write(JSON.stringify({ options, leftOut }, toJson));
+    state[VERSION]++;
   });
 }
 
-/** A Worker's queue, which the main thread's endings treat as they do a pipeline. */
-class WorkerQueue implements Watched {
-  readonly core = this;
-  readonly isOfWorker = true;
-  readonly unwatch: () => void;
-  exitDeadline: number | undefined;
-  readonly #queue: SharedQueue;
-  readonly #reporter = new Reporter(defaultHandler());
-  #taken: { readonly output: OtlpOutput | undefined } | undefined;
-
-  constructor(
-    queue: SharedQueue,
-    readonly timeout: number,
-  ) {
-    this.#queue = queue;
-    this.unwatch = watchEndings(this);
-  }
-
-  /** The Worker has ended, and the process goes on. */
-  async deliver(): Promise<void> {
-    const output = this.#take();
-    await output?.flush(now() + this.timeout, this.timeout);
-    await output?.shutdown(now());
-    this.#reporter.flush();
-    this.unwatch();
-  }
-
-  *drain(deadline: number, patience: number): Steps {
-    const output = this.#take();
-    if (output) yield* output.drain(deadline, patience);
-    this.#reporter.flush();
-    timer(() => {
-      handBack(this.#queue);
-      this.#taken = undefined;
-      void output?.shutdown(now());
-    }, SURVIVED_MS).unref();
-  }
-
-  flushSync(deadline: number): void {
-    runToEnd(this.drain(deadline, 0));
-  }
-
-  async flush(): Promise<boolean> {
-    return true;
-  }
-
-  needsEventLoop(): boolean {
-    return false;
-  }
-
-  hasPending(): boolean {
-    return false;
-  }
-
-  // logferry 0.1 calls these two unbound.
-  readonly prepare = (): void => {};
-  readonly finish = (): void => {};
-
-  #take(): OtlpOutput | undefined {
-    const { report } = this.#reporter;
+/** In a Worker: `fallback`, until the main thread has started, and then a pipeline like that one. */
+export function followingMainThread(
+  fallback: CoreProvider,
+  start: (options: StartOptions) => void,
+): CoreProvider {
+  const { state, text } = memory() ?? {};
+  if (!state || !text) return fallback;
+  const reporter = new Reporter(defaultHandler());
+  let version = 0;
+  const follow = (): void => {
     try {
-      this.#taken ??= { output: takeOver(this.#queue, report) };
+      let json = '';
+      lastVisit(state, () => {
+        version = state[VERSION];
+        json = text.toString('utf8', 0, state[LENGTH]);
+      });
+      const { options, leftOut } = JSON.parse(json, fromJson) as Followed;
+      start({ ...options, counters: false, register: false, capture: [] });
+      setProvider(checking(currentProvider()));
+      if (leftOut.length > 0) throw new Error(`${leftOut.join(' and ')} cannot cross threads`);
     } catch (error) {
-      report('records_unsent', `cannot send a Worker's records: ${messageOf(error)}`, 0, error);
+      const problem = `this Worker cannot follow all of the main thread's settings (${messageOf(error)}); call start in it`;
+      reporter.report('configuration', problem);
+      reporter.tell();
     }
-    return this.#taken?.output;
-  }
+  };
+  /** A parked thread gets no message, so each use of a logger looks for newer options. */
+  const checking = (provider: CoreProvider): CoreProvider => ({
+    getLogger(info, level) {
+      const logger = provider.getLogger(info, level);
+      const emit = logger.emit.bind(logger);
+      logger.emit = (call): void => {
+        if (state[VERSION] === version) return emit(call);
+        follow();
+        currentProvider().getLogger(info, level).emit(call);
+      };
+      return logger;
+    },
+  });
+  return {
+    getLogger(info, level) {
+      if (state[VERSION] === version) return checking(fallback).getLogger(info, level);
+      follow();
+      return currentProvider().getLogger(info, level);
+    },
+  };
+}
+
+function memory(): { state: Int32Array; text: Buffer } | undefined {
+  const shared = workerThreads().getEnvironmentData(KEY) as SharedArrayBuffer | undefined;
+  return (
+    shared && { state: new Int32Array(shared, 0, WORDS), text: Buffer.from(shared, 4 * WORDS) }
+  );
+}
+
+/** Throws for what is not data. */
+function toJson(this: Record<string, unknown>, key: string): unknown {
+  const value = this[key];
+  if (value instanceof URL) return { $url: value.href };
+  if (value instanceof Uint8Array) return { $bytes: [...value] };
+  if (value === Infinity) return { $infinity: true };
+  if (typeof value === 'bigint') return String(value);
+  if (Object(value) !== value || Array.isArray(value)) return value;
+  if (tagOf(value as object) === 'RegExp')
+    return { $pattern: [(value as RegExp).source, (value as RegExp).flags] };
+  if (value instanceof Map) return Object.fromEntries(value);
+  if (isBag(value) && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype))
+    return value;
+  throw new TypeError();
+}
+
+function fromJson(_key: string, value: unknown): unknown {
+  const { $url, $bytes, $infinity, $pattern } = Object(value);
+  if ($pattern) return new RegExp($pattern[0], $pattern[1]);
+  return $url ? new URL($url) : $bytes ? Buffer.from($bytes) : $infinity ? Infinity : value;
 }

@@ -1,55 +1,44 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { now } from '../platform/runtime.js';
-import { roomFor } from '../record/output.js';
-import type { Report } from '../record/problems.js';
-import { Backlog, MAX_BACKLOG_BYTES } from '../outputs/lines/line-writer.js';
+import { endings } from '../endings/endings.js';
 import type { Descriptor } from '../outputs/lines/descriptor.js';
+import { LineWriter } from '../outputs/lines/line-writer.js';
+import { Deadline } from '../platform/waiting.js';
+import type { Report } from '../record/problems.js';
 import type { Writer } from './backend.js';
 
-const POLL_MS = 20;
-
-/** Writes within the call, so that a store needs no exit hook. Only a full disk makes lines wait. */
+/** Writes within the call. Only a full disk makes lines wait. */
 export class FileWriter implements Writer {
-  dropped = 0;
-  readonly #backlog: Backlog;
+  readonly #writer: LineWriter;
   #waiting = 0;
 
   constructor(
     readonly descriptor: Descriptor,
     private readonly removeAll: () => void,
-    private readonly report: Report,
+    report: Report,
   ) {
-    this.#backlog = new Backlog(descriptor, report, (lines) => (this.dropped += lines));
+    this.#writer = new LineWriter(descriptor, report, { sync: true, endings });
   }
 
   get queued(): number {
-    return this.#backlog.size === 0 ? 0 : this.#waiting;
+    return this.#writer.size === 0 ? 0 : this.#waiting;
+  }
+
+  get dropped(): number {
+    return this.#writer.dropped;
   }
 
   add(lines: string[], level: number): void {
-    if (this.#backlog.size >= roomFor(level, MAX_BACKLOG_BYTES)) {
-      this.dropped += lines.length;
-      return this.report(
-        'lines_dropped',
-        `the queue for ${this.descriptor.name} is full`,
-        lines.length,
-      );
-    }
     const bytes = Buffer.from(`${lines.join('\n')}\n`);
-    this.#waiting = this.queued + lines.length;
-    this.#backlog.write(bytes, bytes.length);
+    const { queued, dropped } = this;
+    this.#writer.write(level, bytes, 0, bytes.length, lines.length);
+    this.#waiting = queued + lines.length - (this.dropped - dropped);
   }
 
-  async flush(timeout: number): Promise<boolean> {
-    const deadline = now() + timeout;
-    for (this.#backlog.drain(); this.#backlog.size > 0 && now() < deadline; this.#backlog.drain())
-      await sleep(POLL_MS);
-    return this.#backlog.size === 0;
+  flush(timeout: number): Promise<boolean> {
+    return this.#writer.flush(new Deadline(timeout));
   }
 
   async close(): Promise<void> {
-    this.#backlog.abandon();
-    this.descriptor.close();
+    this.#writer.close();
   }
 
   async clear(): Promise<void> {

@@ -1,5 +1,5 @@
 import { backgroundTimer } from '../platform/runtime.js';
-import { within } from '../outputs/otlp/transport/time-limit.js';
+import { within } from '../platform/waiting.js';
 
 const IDLE_MS = 1000;
 const COMMAND_TIMEOUT_MS = 30_000;

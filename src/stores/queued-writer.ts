@@ -1,3 +1,5 @@
+import { endings } from '../endings/endings.js';
+import { retryDelay } from '../platform/waiting.js';
 import { afterTurn, cancel, timer } from '../platform/timers.js';
 import { roomFor } from '../record/output.js';
 import type { Report } from '../record/problems.js';
@@ -27,7 +29,7 @@ export class QueuedWriter implements Writer {
   #bytes = 0;
   #settled = 0;
   #isSending = false;
-  #delay = 0;
+  #failures = 0;
   #retry: NodeJS.Timeout | undefined;
   readonly #waiters = new Set<{ goal: number; finish(inTime: boolean): void }>();
 
@@ -50,10 +52,10 @@ export class QueuedWriter implements Writer {
         this.#drop(1, `the queue for ${this.server.name} is ${trouble}`);
         continue;
       }
-      if (this.queued === 0) process.on('exit', this.#onExit);
       this.#lines.push(line);
       this.#bytes += size;
     }
+    if (this.queued > 0) endings.join(this.#atExit);
     if (!this.#retry) void this.#send();
   }
 
@@ -68,7 +70,7 @@ export class QueuedWriter implements Writer {
       const waiter = { goal: this.#settled + this.queued, finish };
       const limit = timer(() => finish(false), timeout);
       this.#waiters.add(waiter);
-      this.#delay = 0;
+      this.#failures = 0;
       void this.#send();
     });
   }
@@ -108,8 +110,8 @@ export class QueuedWriter implements Writer {
         0,
         error,
       );
-      this.#delay = Math.min(LAST_RETRY_MS, this.#delay * 2 || FIRST_RETRY_MS);
-      this.#retry = timer(() => void this.#send(), this.#delay * (0.5 + Math.random() / 2)).unref();
+      const delay = retryDelay(++this.#failures, FIRST_RETRY_MS, LAST_RETRY_MS);
+      this.#retry = timer(() => void this.#send(), delay).unref();
     } finally {
       this.#isSending = false;
     }
@@ -127,8 +129,8 @@ export class QueuedWriter implements Writer {
     for (const line of this.#batch) this.#bytes -= sizeOf(line);
     this.#settled += this.#batch.length;
     this.#batch = [];
-    this.#delay = 0;
-    if (this.queued === 0) process.off('exit', this.#onExit);
+    this.#failures = 0;
+    if (this.queued === 0) endings.leave(this.#atExit);
     for (const waiter of this.#waiters) if (waiter.goal <= this.#settled) waiter.finish(true);
   }
 
@@ -144,9 +146,12 @@ export class QueuedWriter implements Writer {
     if (count > 0) this.report('records_dropped', reason, count);
   }
 
-  readonly #onExit = (): void => {
-    this.#giveUp('the process ended');
-    this.tellNow();
+  /** A database needs the event loop, so all that is left to do is to say so. */
+  readonly #atExit = {
+    drain: (): void => {
+      this.#giveUp('the process ended');
+      this.tellNow();
+    },
   };
 }
 

@@ -62,7 +62,7 @@ it('flushes and shuts down an output, and gives up on one that hangs', async () 
   expect(calls).toEqual(['flush', 'shutdown']);
   const hanging = startQuietly({ outputs: [{ write() {}, flush: () => new Promise(() => {}) }] });
   expect(await hanging.pipeline.flush({ timeout: 10 })).toBe(false);
-  expect(hanging.said()).toContain('did not finish in time');
+  expect(hanging.said()).toContain('no answer within');
 });
 
 it('lets onError log without a loop', async () => {

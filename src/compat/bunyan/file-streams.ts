@@ -2,69 +2,57 @@ import assert from 'node:assert';
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Writable } from 'node:stream';
+import { endings } from '../../endings/endings.js';
 import { MAX_DELAY_MS } from '../../options/section.js';
 import { Interval, type Unit } from '../../outputs/counters/intervals.js';
+import { LineWriter } from '../../outputs/lines/line-writer.js';
 import { LogFile } from '../../outputs/lines/log-file.js';
 import { shiftFiles } from '../../outputs/lines/rotation.js';
 import { backgroundTimer } from '../../platform/runtime.js';
-import { exitListeners } from '../../endings/exit-listeners.js';
+import { INFO } from '../../record/levels.js';
 
-const WRITE_AT_LENGTH = 32 * 1024;
-
-/** Appends by the end of the turn, and at exit. As in bunyan, a failure is an `error` event. */
+/** As in bunyan, a failure is an `error` event. */
 export class FileStream extends Writable {
   /** @internal */
-  protected file: LogFile | undefined;
-  #text = '';
-  #isEnding = false;
+  protected writer: LineWriter | undefined;
 
   constructor(readonly path: string) {
     super({ decodeStrings: false });
     this.guarded(() => {
       // bunyan makes no folders.
       statSync(dirname(resolve(path)));
-      this.file = new LogFile(path, undefined, () => {});
-      exitListeners().add(this.#onExit);
+      const fail = (_code: string, message: string, _lost?: number, cause?: unknown): void =>
+        process.nextTick(() => this.destroy((cause as Error) ?? new Error(message)));
+      this.writer = new LineWriter(new LogFile(path, undefined, fail), fail, { endings });
       process.nextTick(() => this.emit('open'));
     });
   }
 
   override _write(chunk: string | Buffer, _encoding: string, done: () => void): void {
-    if (this.#text === '') process.nextTick(this.writeOut);
-    this.#text += String(chunk);
-    if (this.#text.length >= WRITE_AT_LENGTH || this.#isEnding) this.writeOut();
+    this.writer!.write(INFO, Buffer.from(chunk));
     done();
   }
 
   override _final(done: () => void): void {
-    this.writeOut();
+    this.writer!.writeOut();
     done();
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    if (!error) this.writeOut();
-    exitListeners().remove(this.#onExit);
-    this.file?.close();
+    this.writer?.close();
     done(error);
   }
 
   reopen(): void {
-    this.writeOut();
-    this.guarded(() => this.file!.reopen());
+    this.guarded(() => {
+      this.writer!.writeOut();
+      this.writer!.descriptor.reopen();
+    });
   }
 
   destroySoon(): void {
     this.end();
   }
-
-  /** @internal */
-  protected readonly writeOut = (): void => {
-    const bytes = Buffer.from(this.#text);
-    this.#text = '';
-    this.guarded(() => {
-      for (let at = 0; at < bytes.length;) at += this.file!.write(bytes, at, bytes.length);
-    });
-  };
 
   /** @internal */
   protected guarded(work: () => void): void {
@@ -74,11 +62,6 @@ export class FileStream extends Writable {
       this.destroy(error as Error);
     }
   }
-
-  readonly #onExit = (isLast: boolean): void => {
-    this.#isEnding = isLast;
-    this.writeOut();
-  };
 }
 
 const PERIOD_NAMES: Record<string, string> = {
@@ -135,10 +118,10 @@ export class RotatingFileStream extends FileStream {
   }
 
   rotate(): void {
-    this.writeOut();
     this.guarded(() => {
+      this.writer!.writeOut();
       shiftFiles(this.path, this.count, 0);
-      this.file!.reopen();
+      this.writer!.descriptor.reopen();
     });
   }
 

@@ -1,22 +1,16 @@
-// `pino.destination`, on the backlog that logferry's own lines use.
+// `pino.destination`, on the writer that logferry's own lines use.
 import { EventEmitter } from 'node:events';
+import { endings } from '../../endings/endings.js';
 import { loggerNamed } from '../../front/pino/records.js';
-import { Backlog, MAX_BACKLOG_BYTES } from '../../outputs/lines/line-writer.js';
-import type { Descriptor } from '../../outputs/lines/descriptor.js';
-import { WRITE_AT_BYTES, WRITES_WORTH_A_THREAD } from '../../outputs/ndjson/line-output.js';
-import { ATOMIC_PIPE_WRITE } from '../../outputs/lines/standard-writer.js';
-import { backgroundTimer, isMainThread } from '../../platform/runtime.js';
-import { sleep } from '../../platform/timers.js';
-import { ERROR, INFO } from '../../record/levels.js';
-import { runToEnd, sideBySide, type Steps } from '../../platform/waiting.js';
-import { roomFor } from '../../record/output.js';
+import { LineWriter, WRITE_AT_BYTES } from '../../outputs/lines/line-writer.js';
+import { hasReplacedWrite } from '../../outputs/ndjson/line-output.js';
+import { backgroundTimer } from '../../platform/runtime.js';
+import { Deadline, runToEnd } from '../../platform/waiting.js';
+import { DEFAULT_EXIT_TIMEOUT_MS, type Participant } from '../../record/ending.js';
+import { INFO } from '../../record/levels.js';
 import type { Report } from '../../record/problems.js';
-import { isExiting, watchExit } from '../../endings/endings.js';
-import { DEFAULT_EXIT_TIMEOUT_MS } from '../../setup/settings.js';
 import { openDescriptor } from './descriptors.js';
 import type { DestinationOptions, FileStream } from './types.js';
-
-const POLL_MS = 2;
 
 const { nextTick } = process;
 
@@ -25,25 +19,6 @@ const report: Report = (...problem) =>
     .current()
     .report(...problem);
 
-/** Those with lines that the process must not end without. */
-const holding = new Set<Destination>();
-let watchesEndings = false;
-
-function watchEndings(): void {
-  watchesEndings = true;
-  let patience = 0;
-  const drain = (deadline: number): Steps =>
-    sideBySide([...holding].map((destination) => destination.drainBy(deadline, patience)));
-  watchExit({
-    core: { exitDeadline: undefined, drain, flushSync: (deadline) => runToEnd(drain(deadline)) },
-    followReaders: (given) => (patience = given),
-  });
-}
-
-/**
- * Writes each line within its call, until there are so many that it pays to gather those of one
- * callback, with the background thread standing by in case this one stalls.
- */
 export class Destination extends EventEmitter implements FileStream {
   readonly writable = true;
   readonly sync: boolean;
@@ -52,13 +27,10 @@ export class Destination extends EventEmitter implements FileStream {
   file: string | undefined;
   destroyed = false;
   private readonly options: DestinationOptions;
-  private descriptor: Descriptor;
-  private opened: Backlog | undefined = undefined;
+  private writer: LineWriter;
   /** Text that no newline has ended yet. */
   private partial = '';
-  private gathered = 0;
-  private avoidableWrites = 0;
-  private isScheduled = false;
+  private isDrainDue = false;
   private isEnded = false;
 
   constructor(options: DestinationOptions) {
@@ -69,7 +41,7 @@ export class Destination extends EventEmitter implements FileStream {
     this.minLength = options.minLength ?? 0;
     this.fd = typeof dest === 'number' ? dest : undefined;
     this.file = typeof dest === 'string' ? dest : undefined;
-    this.descriptor = openDescriptor(dest, options, report);
+    this.writer = this.open(dest);
     if (options.periodicFlush) this.flushEvery(options.periodicFlush);
     nextTick(() => this.emit('ready'));
   }
@@ -79,72 +51,47 @@ export class Destination extends EventEmitter implements FileStream {
     const end = all.lastIndexOf('\n') + 1 || (all.length > WRITE_AT_BYTES ? -1 : 0);
     this.partial = end < 0 ? '' : all.slice(end);
     const bytes = Buffer.from(end < 0 ? `${all}\n` : all.slice(0, end));
-    this.writeLine(bytes, 0, bytes.length, INFO);
+    if (bytes.length > 0) this.writeLine(bytes, 0, bytes.length, INFO);
+    endings[this.partial === '' ? 'leave' : 'join'](this.atExit);
     return true;
   }
 
   writeLine(bytes: Buffer, start: number, end: number, level: number): void {
-    if (this.isEnded) return report('lines_dropped', `${this.descriptor.name} was ended`, 1);
-    const backlog = (this.opened ??= new Backlog(this.descriptor, report, () => {}));
-    const length = end - start;
+    const { writer } = this;
+    if (this.isEnded) return report('lines_dropped', `${writer.descriptor.name} was ended`, 1);
     const { maxLength } = this.options;
-    if (maxLength && backlog.size + length > maxLength)
+    if (maxLength && writer.size + end - start > maxLength)
       return void this.emit('drop', bytes.toString('utf8', start, end));
-    if (backlog.state !== 'open' && !this.admits(backlog, level)) return;
-    backlog.reserve(length);
-    backlog.commit(backlog.end + bytes.copy(backlog.bytes, backlog.end, start, end));
-    this.gathered += length;
-    if (!this.isScheduled) this.schedule();
-    else if (
-      ++this.avoidableWrites === WRITES_WORTH_A_THREAD &&
-      !this.sync &&
-      this.minLength === 0 &&
-      isMainThread
-    )
-      backlog.watch();
-    // A pipe may cut a long line in two, and only this thread can keep other writers out of it.
-    const isUrgent = this.sync || level >= ERROR || length > ATOMIC_PIPE_WRITE;
-    const mayWait = !isUrgent && (backlog.isWatched || backlog.state !== 'open');
-    if (this.gathered >= (this.minLength || (mayWait ? WRITE_AT_BYTES : 0))) this.writeOut();
+    writer.write(level, bytes, start, end);
+    if (this.isDrainDue) return;
+    nextTick(this.emitDrain);
+    this.isDrainDue = true;
   }
 
   flush(callback?: (error?: Error) => unknown): void {
-    this.writeOut();
-    if (callback) void this.written().then(() => nextTick(callback));
+    if (callback) void this.writer.flush(new Deadline(Infinity)).then(() => nextTick(callback));
+    else this.writer.writeOut();
   }
 
   flushSync(): void {
-    if (this.partial !== '') this.write('\n');
-    this.gathered = 0;
-    this.opened?.drainSync(DEFAULT_EXIT_TIMEOUT_MS);
-  }
-
-  /** The process is ending. */
-  *drainBy(deadline: number, patience: number): Steps {
-    if (this.partial !== '') this.write('\n');
-    if (this.opened) yield* this.opened.drainBy(deadline, patience);
-    this.opened?.abandon();
-  }
-
-  flushForExit(): void {
-    this.flushSync();
-    this.opened?.abandon();
+    this.endPartial();
+    runToEnd(this.writer.flushSync(new Deadline(DEFAULT_EXIT_TIMEOUT_MS, ['reader'])));
   }
 
   reopen(dest: string | number | undefined = this.file): void {
     if (dest === undefined)
       throw new Error('reopen needs a path, since this destination is a file descriptor');
-    const next = openDescriptor(placeOf(dest), this.options, report);
-    this.flushForExit();
-    this.release();
-    this.descriptor = next;
+    const next = this.open(placeOf(dest));
+    this.flushSync();
+    this.writer.close();
+    this.writer = next;
     if (typeof dest === 'string') this.file = dest;
     nextTick(() => this.emit('ready'));
   }
 
   end(): void {
     if (this.isEnded) return;
-    if (this.partial !== '') this.write('\n');
+    this.endPartial();
     this.isEnded = true;
     this.flush(() => {
       this.emit('finish');
@@ -155,7 +102,8 @@ export class Destination extends EventEmitter implements FileStream {
   destroy(): void {
     if (this.destroyed) return;
     this.isEnded = this.destroyed = true;
-    this.release();
+    this.writer.close();
+    endings.leave(this.atExit);
     nextTick(() => this.emit('close'));
   }
 
@@ -163,57 +111,37 @@ export class Destination extends EventEmitter implements FileStream {
   ref(): void {}
   unref(): void {}
 
-  private release(): void {
-    this.opened?.abandon();
-    this.opened = undefined;
-    this.avoidableWrites = 0;
-    this.descriptor.close();
-    holding.delete(this);
+  private open(dest: string | number): LineWriter {
+    const { sync, minLength } = this;
+    return new LineWriter(openDescriptor(dest, this.options, report), report, {
+      sync,
+      minLength,
+      endings,
+    });
   }
 
-  private admits(backlog: Backlog, level: number): boolean {
-    if (backlog.state === 'closed') return false;
-    const room = roomFor(level, MAX_BACKLOG_BYTES);
-    if (backlog.size >= room) backlog.offer();
-    if (backlog.size < room) return true;
-    report(
-      'lines_dropped',
-      `${this.descriptor.name} is not keeping up, and its backlog is full`,
-      1,
-    );
-    return false;
+  private endPartial(): void {
+    if (this.partial !== '') this.write('\n');
   }
 
-  private schedule(): void {
-    if (!watchesEndings) watchEndings();
-    holding.add(this);
-    // No tick comes any more, and our last look at exit may be over.
-    if (isExiting()) return this.flushSync();
-    this.isScheduled = true;
-    nextTick(this.onTick);
-  }
-
-  private readonly onTick = (): void => {
-    this.isScheduled = false;
-    if (this.minLength === 0) this.writeOut();
-    if (this.opened?.size || this.partial !== '') return;
-    holding.delete(this);
-    this.emit('drain');
+  /** Takes part in the exit while there is a partial line. */
+  private readonly atExit: Participant = {
+    drain: (deadline) => {
+      this.endPartial();
+      return this.writer.drain(deadline);
+    },
   };
 
-  private writeOut(): void {
-    this.gathered = 0;
-    this.opened?.offer();
-  }
-
-  private async written(): Promise<void> {
-    while (this.opened?.state === 'slow') await sleep(POLL_MS);
-  }
+  private readonly emitDrain = (): void => {
+    this.isDrainDue = false;
+    if (this.writer.size === 0 && this.partial === '') this.emit('drain');
+  };
 
   private flushEvery(interval: number): void {
     backgroundTimer(() => {
-      this.writeOut();
-      if (!this.isEnded) this.flushEvery(interval);
+      if (this.isEnded) return;
+      this.writer.writeOut();
+      this.flushEvery(interval);
     }, interval);
   }
 }
@@ -233,8 +161,7 @@ let stdout: Destination | undefined;
 export function standardOutput(): Destination | NodeJS.WriteStream {
   const stream = process.stdout;
   // Test runners and process managers replace `write`, and a Windows console is not a byte stream.
-  if (Object.hasOwn(stream, 'write') || (stream.isTTY && process.platform === 'win32'))
-    return stream;
+  if (hasReplacedWrite(stream) || (stream.isTTY && process.platform === 'win32')) return stream;
   if (!stdout || stdout.destroyed) stdout = new Destination({});
   return stdout;
 }

@@ -1,5 +1,6 @@
 // The two global slots for a logger provider: that of `@opentelemetry/api`, and that of the older
 // `@opentelemetry/api-logs`. Neither API looks at the other's.
+import { completeProvider } from '../../core/bridge.js';
 import { singleton } from '../../core/globals.js';
 import { loadedCopies } from '../../platform/api-copies.js';
 import { apiGlobals } from '../../record/api-globals.js';
@@ -18,11 +19,8 @@ const slots = globalThis as { [OLD_SLOT]?: (version: number) => ApiLoggerProvide
 const oldProvider = (): ApiLoggerProvider | undefined => slots[OLD_SLOT]?.(OLD_API_VERSION);
 
 export function ownProvider(): OtelLoggerProvider {
-  const provider = singleton('provider', () => new OtelLoggerProvider());
-  // One that logferry 0.1 made lacks these two.
-  provider.forceFlush ??= (options) => new OtelLoggerProvider().forceFlush(options);
-  provider.shutdown ??= () => new OtelLoggerProvider().shutdown();
-  return provider;
+  const create = (): OtelLoggerProvider => new OtelLoggerProvider();
+  return completeProvider(singleton('provider', create), create);
 }
 
 export function foreignProvider(): ApiLoggerProvider | undefined {

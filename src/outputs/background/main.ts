@@ -3,58 +3,45 @@
 import { workerData } from 'node:worker_threads';
 import { LineWatcher } from '../lines/line-watcher.js';
 import { TailWatcher } from '../otlp/spool/tail-watcher.js';
+import { applyDefaults } from '../otlp/wire/defaults.js';
 import { Wire } from '../otlp/wire/wire.js';
-import { IS_UP, REPLIES } from './messages.js';
-import type { Command, Job, Reply, ThreadSetup, Watcher } from './messages.js';
+import { IN_CHARGE, LAST_BEGUN, REPLIES } from './messages.js';
+import type { Command, Reply, SendCommand, ThreadSetup, WatchCommand } from './messages.js';
+import { Watchers } from './watchers.js';
 
-/** Two or three looks find what is overdue, which leaves room in 100 ms for a late timer. */
-const LOOK_MS = 20;
-
-const { port, signals } = workerData as ThreadSetup;
+const { id: threadId, port, signals } = workerData as ThreadSetup;
 const wires = new Map<number, Wire>();
-const watchers = new Map<number, Watcher>();
-let looking: NodeJS.Timeout | undefined;
-let working: NodeJS.Timeout | undefined;
+const watchers = new Watchers(threadId);
 
-function look(): void {
-  for (const watcher of watchers.values()) watcher.look();
-  work();
-}
-
-function work(): void {
-  clearTimeout(working);
-  const hurried = [...watchers.values()].filter((watcher) => watcher.work());
-  if (hurried.length > 0) working = setTimeout(work, 1);
-}
-
-function begin(job: number, what: Job): void {
-  if (what.kind === 'wire') return void wires.set(job, new Wire(what.target));
+function watch({ job, what, watchedBy }: WatchCommand): void {
   const watcher =
     what.kind === 'tail'
       ? new TailWatcher(what.tail)
       : new LineWatcher(what.lines, what.destination);
-  watchers.set(job, watcher);
-  watcher.look();
-  looking ??= setInterval(look, LOOK_MS);
+  watchers.add(job, watcher, watchedBy);
 }
 
-function end(job: number): void {
-  wires.get(job)?.close();
-  wires.delete(job);
-  watchers.delete(job);
-  if (watchers.size > 0) return;
-  clearInterval(looking);
-  looking = undefined;
+async function send({ job, id, target, request }: SendCommand): Promise<void> {
+  Atomics.store(signals, LAST_BEGUN, id);
+  if (!wires.has(job)) wires.set(job, new Wire(target));
+  port.postMessage({ id, reply: await wires.get(job)!.send(request) } satisfies Reply);
+  Atomics.add(signals, REPLIES, 1);
+  Atomics.notify(signals, REPLIES);
 }
 
-port.on('message', async (command: Command) => {
-  if (command.type === 'begin') begin(command.job, command.what);
-  else if (command.type === 'end') end(command.job);
+function obey(command: Command): void {
+  if (command.type === 'watch') watch(command);
+  else if (command.type === 'send') void send(command);
+  else if (command.type === 'defaults') applyDefaults(command.defaults);
   else {
-    const reply = await wires.get(command.job)!.send(command.request);
-    port.postMessage({ id: command.id, reply } satisfies Reply);
-    Atomics.add(signals, REPLIES, 1);
-    Atomics.notify(signals, REPLIES);
+    wires.get(command.job)?.close();
+    wires.delete(command.job);
   }
-});
-Atomics.store(signals, IS_UP, 1);
+}
+
+// If this thread was slow to start, another has been given the same commands. The first up obeys.
+if (Atomics.compareExchange(signals, IN_CHARGE, 0, threadId) === 0) {
+  port.on('message', obey);
+  // A blocked thread hears no event, so it learns of a crash here by this word.
+  process.on('exit', () => Atomics.compareExchange(signals, IN_CHARGE, threadId, -threadId));
+}

@@ -2,40 +2,51 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Destination, SharedLines } from '../lines/shared-lines.js';
 import type { Tail } from '../otlp/spool/tail-watcher.js';
+import type { NetworkDefaults } from '../otlp/wire/defaults.js';
 import type { WireReply, WireRequest, WireTarget } from '../otlp/wire/types.js';
 
 export interface ThreadSetup {
+  /** Above zero, and new for each thread that is started. */
+  readonly id: number;
   readonly port: MessagePort;
-  /** At `IS_UP` and `REPLIES`. */
+  /** The words below. */
   readonly signals: Int32Array;
 }
 
-export const IS_UP = 0;
+/** The id of the thread in charge: 0 for none, and negated once that thread has ended. */
+export const IN_CHARGE = 0;
 /** Counts the replies posted, for the app's thread to wait on. */
 export const REPLIES = 1;
+/** The id of the last request that the thread has begun, which shows that it lives. */
+export const LAST_BEGUN = 2;
 
-export type Job =
-  | { readonly kind: 'wire'; readonly target: WireTarget }
+/** Memory that the app's thread fills, and may stall before it empties. */
+export type Watched =
   | { readonly kind: 'tail'; readonly tail: Tail }
   | { readonly kind: 'lines'; readonly lines: SharedLines; readonly destination: Destination };
 
-/** A job that looks after memory which the app's thread fills. */
-export interface Watcher {
-  /** Called at intervals. What was already there at the last look is overdue. */
-  look(): void;
-  /** Sees to what is overdue. True if it should be called again very soon. */
-  work(): boolean;
+export interface WatchCommand {
+  readonly type: 'watch';
+  readonly job: number;
+  readonly what: Watched;
+  /** The thread keeps its id in this word for as long as it watches. */
+  readonly watchedBy: Int32Array;
+}
+
+export interface SendCommand {
+  readonly type: 'send';
+  /** Requests of one job share their connections. */
+  readonly job: number;
+  readonly id: number;
+  readonly target: WireTarget;
+  readonly request: WireRequest;
 }
 
 export type Command =
-  | { readonly type: 'begin'; readonly job: number; readonly what: Job }
-  | { readonly type: 'end'; readonly job: number }
-  | {
-      readonly type: 'send';
-      readonly job: number;
-      readonly id: number;
-      readonly request: WireRequest;
-    };
+  | WatchCommand
+  | SendCommand
+  | { readonly type: 'defaults'; readonly defaults: NetworkDefaults }
+  | { readonly type: 'close'; readonly job: number };
 
 export interface Reply {
   readonly id: number;

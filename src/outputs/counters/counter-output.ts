@@ -1,7 +1,7 @@
 import type { MeterProvider } from '@opentelemetry/api';
-import { now } from '../../platform/runtime.js';
+import type { Deadline } from '../../platform/waiting.js';
 import type { Cell, Counting, CountKind } from '../../record/counting.js';
-import type { Lifecycle } from '../../record/output.js';
+import type { Pending } from '../../record/ending.js';
 import type { Report } from '../../record/problems.js';
 import type { Resource } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
@@ -17,7 +17,7 @@ import { Timeline } from './timeline.js';
 import type { Breach } from './types.js';
 
 /** The longest that a flush waits for another process to finish with the file. */
-const MAX_PATIENCE_MS = 1000;
+const MAX_LOCK_WAIT_MS = 1000;
 
 export interface CounterConfig extends HistoryLimits {
   readonly path: string | undefined;
@@ -29,7 +29,7 @@ export interface CounterConfig extends HistoryLimits {
   readonly meterProvider: MeterProvider | undefined;
 }
 
-export class CounterOutput implements Counting, Lifecycle {
+export class CounterOutput implements Counting {
   readonly tally: Tally;
   readonly history: History | undefined;
   private readonly timeline: Timeline | undefined;
@@ -92,7 +92,7 @@ export class CounterOutput implements Counting, Lifecycle {
     this.timeline?.settle();
   }
 
-  async flush(deadline: number): Promise<boolean> {
+  async flush(deadline: Deadline): Promise<boolean> {
     const saved = this.save(deadline);
     return (await this.export('flush', deadline)) && saved;
   }
@@ -105,16 +105,16 @@ export class CounterOutput implements Counting, Lifecycle {
     this.announce();
   }
 
-  async shutdown(deadline: number): Promise<boolean> {
+  async shutdown(deadline: Deadline): Promise<boolean> {
     const saved = this.save(deadline);
     const exported = await this.export('shutdown', deadline);
     if (this.provider) Instruments.of(this.provider, this.config.maxSeries).retire(this.tally);
     return saved && exported;
   }
 
-  flushSync(deadline: number): void {
+  drain(deadline: Deadline): void {
     this.save(deadline);
-    if (!this.needsEventLoop()) return;
+    if (this.pending() === 'nothing') return;
     this.unexported = false;
     this.report(
       'records_unsent',
@@ -122,8 +122,8 @@ export class CounterOutput implements Counting, Lifecycle {
     );
   }
 
-  needsEventLoop(): boolean {
-    return this.unexported && this.exporter !== undefined;
+  pending(): Pending {
+    return this.unexported && this.exporter ? 'needs-loop' : 'nothing';
   }
 
   private catchUp(): void {
@@ -133,15 +133,15 @@ export class CounterOutput implements Counting, Lifecycle {
     if (time >= timeline.end || time < timeline.start) timeline.tick(time);
   }
 
-  private save(deadline: number): boolean {
+  private save(deadline: Deadline): boolean {
     this.settle();
     if (this.provider === undefined) this.attach();
-    if (this.history?.save(Math.min(deadline - now(), MAX_PATIENCE_MS)) ?? true) return true;
+    if (this.history?.save(Math.min(deadline.left(), MAX_LOCK_WAIT_MS)) ?? true) return true;
     this.report('output_failed', `the last counts are not yet in ${this.config.path}`);
     return false;
   }
 
-  private async export(action: 'flush' | 'shutdown', deadline: number): Promise<boolean> {
+  private async export(action: 'flush' | 'shutdown', deadline: Deadline): Promise<boolean> {
     this.unexported = false;
     return this.exporter?.[action](deadline) ?? true;
   }

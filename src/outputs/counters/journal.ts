@@ -10,16 +10,12 @@ import {
   readSync,
   realpathSync,
   renameSync,
-  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { sleepSync } from '../../platform/runtime.js';
+import { withFileLock } from '../../platform/file-lock.js';
 import { decodeText, encodingOf } from '../../record/encoding.js';
-
-/** A lock this old belongs to a process that died holding it. */
-const STALE_LOCK_MS = 10_000;
 
 /** Far above what compaction leaves, so a larger file is not a counter file. */
 const MAX_READ_BYTES = 64 * 1024 * 1024;
@@ -30,8 +26,8 @@ export interface Journal {
   /** Appends, and returns the new size. */
   append(lines: string): number;
   replace(lines: string): void;
-  /** Runs `work` with other writers shut out. False if they did not let go within `patience` ms. */
-  exclusively(patience: number, work: () => void): boolean;
+  /** Runs `work` with other writers shut out. False if they did not let go within `wait` ms. */
+  exclusively(wait: number, work: () => void): boolean;
 }
 
 export class MemoryJournal implements Journal {
@@ -50,7 +46,7 @@ export class MemoryJournal implements Journal {
     this.#text = lines;
   }
 
-  exclusively(_patience: number, work: () => void): boolean {
+  exclusively(_wait: number, work: () => void): boolean {
     work();
     return true;
   }
@@ -101,31 +97,8 @@ export class FileJournal implements Journal {
     renameSync(`${path}.tmp`, path);
   }
 
-  exclusively(patience: number, work: () => void): boolean {
-    const lock = `${this.name}.lock`;
-    // Waits are counted, not timed, so that a stopped clock cannot make this endless.
-    for (let waited = 0; !this.#take(lock); waited++) {
-      if (waited >= patience) return false;
-      sleepSync(1);
-    }
-    try {
-      work();
-      return true;
-    } finally {
-      rmSync(lock, { force: true });
-    }
-  }
-
-  #take(lock: string): boolean {
-    try {
-      mkdirSync(dirname(lock), { recursive: true });
-      writeFileSync(lock, '', { flag: 'wx' });
-      return true;
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-      const takenAt = statSync(lock, { throwIfNoEntry: false })?.mtimeMs;
-      if (takenAt && Math.abs(Date.now() - takenAt) > STALE_LOCK_MS) rmSync(lock, { force: true });
-      return false;
-    }
+  exclusively(wait: number, work: () => void): boolean {
+    mkdirSync(dirname(this.name), { recursive: true });
+    return withFileLock(`${this.name}.lock`, wait, work);
   }
 }

@@ -1,14 +1,15 @@
 // `counters.otlp`: sends the totals as OTLP metrics, by the transport that sends logs. The official
 // metrics SDK accepts only one minor version of the API, which would bind the app to that one.
-import { backgroundTimer, now } from '../../platform/runtime.js';
+import { backgroundTimer } from '../../platform/runtime.js';
 import { cancel, type Timer } from '../../platform/timers.js';
-import { finishesBy } from '../../platform/waiting.js';
+import { Deadline, finishesBy, retryDelay } from '../../platform/waiting.js';
 import type { Report } from '../../record/problems.js';
 import { Resource } from '../../record/record.js';
-import { messageOf } from '../../record/text.js';
+import { counted, messageOf } from '../../record/text.js';
 import { resourceFields } from '../../resource/fields.js';
 import { OwnRequests } from '../otlp/own-requests.js';
 import { NetworkTransport, type NetworkConfig } from '../otlp/transport/network.js';
+import type { Acceptance } from '../otlp/transport/transport.js';
 import { metricRequest, metricRequestAsJson, type Temporality } from './metric-request.js';
 import type { Series, Tally } from './tally.js';
 
@@ -45,13 +46,13 @@ export class MetricExport {
     this.#schedule();
   }
 
-  async flush(deadline: number): Promise<boolean> {
+  async flush(deadline: Deadline): Promise<boolean> {
     if (this.#closed) return true;
     const exported = this.#export();
-    return (await finishesBy(deadline - now(), () => exported, this.#fail)) && exported;
+    return (await finishesBy(deadline, () => exported, this.#fail)) && exported;
   }
 
-  async shutdown(deadline: number): Promise<boolean> {
+  async shutdown(deadline: Deadline): Promise<boolean> {
     const delivered = await this.flush(deadline);
     this.#closed = true;
     cancel(this.#timer);
@@ -80,24 +81,29 @@ export class MetricExport {
     if (series.length === 0 || this.#closed) return true;
     const end = Date.now();
     this.#resource ??= withInstanceId(this.#source.latest());
-    await this.#send(
+    const { rejected, message } = await this.#send(
       metricRequest(this.#resource, { series, start: this.#start, end, temporality }),
     );
+    // OTLP forbids sending again what a partial success left out.
     if (temporality === 'delta') [this.#sent, this.#start] = [counts, end];
-    return true;
+    const { name } = this.#transport;
+    if (rejected > 0) {
+      const problem = `${name} rejected ${counted(rejected, 'data point')} of the counters`;
+      this.#report('export_failed', `${problem}: ${message || 'no reason given'}`);
+    } else if (message) this.#report('export_warning', `${name}: ${message}`);
+    return rejected === 0;
   }
 
   /** Tries again while the timeout allows, and never past the next export. */
-  async #send(request: Buffer): Promise<void> {
-    const deadline = now() + Math.min(this.#config.target.timeout, this.#config.interval);
-    for (let backoff = FIRST_RETRY_MS; ; backoff *= 2) {
+  async #send(request: Buffer): Promise<Acceptance> {
+    const deadline = new Deadline(Math.min(this.#config.target.timeout, this.#config.interval));
+    for (let failures = 1; ; failures++) {
       const outcome = await this.#ownRequests.run(() => this.#transport.send(request));
-      if (outcome.kind === 'accepted') return;
-      const delay = Math.max(outcome.delay ?? 0, backoff);
-      if (outcome.kind === 'retry' && now() + delay < deadline)
-        await new Promise<void>((resolve) => backgroundTimer(resolve, delay));
-      else throw new Error(outcome.message);
-      if (this.#closed) return;
+      if (outcome.kind === 'accepted') return outcome;
+      const delay = Math.max(outcome.delay ?? 0, retryDelay(failures, FIRST_RETRY_MS, Infinity));
+      if (outcome.kind !== 'retry' || delay >= deadline.left()) throw new Error(outcome.message);
+      await new Promise<void>((resolve) => backgroundTimer(resolve, delay));
+      if (this.#closed) throw new Error(outcome.message);
     }
   }
 

@@ -1,6 +1,6 @@
 import type { OutputLevels } from '../../options/types.js';
-import { now } from '../../platform/runtime.js';
-import { finishesBy } from '../../platform/waiting.js';
+import type { Pending } from '../../record/ending.js';
+import { finishesBy, type Deadline } from '../../platform/waiting.js';
 import type { Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import { toPlainRecord, type PlainRecord } from '../../record/plain-record.js';
@@ -43,32 +43,35 @@ export class CustomOutputAdapter implements Output {
     if (result instanceof Promise) result.catch((error) => this.#failed(error, 1));
   }
 
-  async flush(deadline: number): Promise<boolean> {
+  async flush(deadline: Deadline): Promise<boolean> {
     if (this.#closed) return true;
     this.#unflushed = false;
     return this.#run(deadline, (options) => this.#output.flush?.(options));
   }
 
-  async shutdown(deadline: number): Promise<boolean> {
+  async shutdown(deadline: Deadline): Promise<boolean> {
     const flushed = await this.flush(deadline);
     this.#closed = this.#output.shutdown !== undefined;
     return (await this.#run(deadline, (options) => this.#output.shutdown?.(options))) && flushed;
   }
 
   /** What the output's `flush` does before its first await still gets done. */
-  flushSync(deadline: number): void {
+  drain(deadline: Deadline): void {
     if (this.#unflushed) void this.flush(deadline);
   }
 
-  needsEventLoop(): boolean {
-    return this.#unflushed;
+  pending(): Pending {
+    return this.#unflushed ? 'needs-loop' : 'nothing';
   }
 
-  async #run(deadline: number, work: (options: { timeout: number }) => unknown): Promise<boolean> {
-    const timeout = Math.max(0, deadline - now());
+  async #run(
+    deadline: Deadline,
+    work: (options: { timeout: number }) => unknown,
+  ): Promise<boolean> {
+    const timeout = deadline.left();
     let result: unknown;
     const finished = await finishesBy(
-      timeout,
+      deadline,
       async () => (result = await work({ timeout })),
       (error) => this.#failed(error, 0),
     );

@@ -1,12 +1,12 @@
-import { ifUnlocked } from '../background/lock.js';
-import type { Watcher } from '../background/messages.js';
+import { isVisiting, visit } from '../background/lock.js';
+import type { Watcher } from '../background/watchers.js';
 import type { Descriptor } from './descriptor.js';
 import { LogFile } from './log-file.js';
-import { END, IS_HELD, IS_WATCHED, MOVES, START } from './shared-lines.js';
+import { END, HAS_GATHERED, IS_HELD, MOVES, START } from './shared-lines.js';
 import type { Destination, SharedLines } from './shared-lines.js';
 import { standardWriter } from './standard-writer.js';
 
-/** In the background thread: writes the lines that the app's thread has left since the last look. */
+/** In the background thread: writes the lines that the app's thread has left since the last check. */
 export class LineWatcher implements Watcher {
   readonly #bytes: Buffer;
   readonly #state: Int32Array;
@@ -18,18 +18,19 @@ export class LineWatcher implements Watcher {
     this.#bytes = Buffer.from(bytes.buffer);
     this.#state = state;
     this.#destination = destination;
-    Atomics.store(state, IS_WATCHED, 1);
   }
 
-  look(): void {
+  check(): boolean {
+    const state = this.#state;
     this.#due = this.#seen;
-    this.#seen = { moves: Atomics.load(this.#state, MOVES), end: Atomics.load(this.#state, END) };
+    this.#seen = { moves: Atomics.load(state, MOVES), end: Atomics.load(state, END) };
+    return Atomics.exchange(state, HAS_GATHERED, 0) === 1 || this.#seen.end > state[START];
   }
 
-  work(): boolean {
+  writeOverdue(): boolean {
     if (!this.#isDue()) return false;
     const before = this.#state[START];
-    ifUnlocked(this.#state, () => this.#isDue() && this.#write());
+    visit(this.#state, () => this.#isDue() && this.#write());
     return this.#state[START] > before && this.#isDue();
   }
 
@@ -46,7 +47,11 @@ export class LineWatcher implements Watcher {
         'fd' in destination
           ? standardWriter(destination.fd, undefined)
           : (file = new LogFile(destination.path, destination.rotation, () => {}));
-      while (state[START] < end) state[START] += writer.write(this.#bytes, state[START], end);
+      while (state[START] < end) {
+        const written = writer.write(this.#bytes, state[START], end);
+        if (!isVisiting(state)) return;
+        state[START] += written;
+      }
     } catch (error) {
       // The app's thread will meet the same error, and report it.
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') state[IS_HELD] = 1;

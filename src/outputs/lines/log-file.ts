@@ -9,13 +9,14 @@ import {
   writeSync,
   type Stats,
 } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
+import { withFileLock } from '../../platform/file-lock.js';
 import { now } from '../../platform/runtime.js';
 import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import type { Descriptor } from './descriptor.js';
 import { endOfFirstLine, endOfLines } from './newlines.js';
-import { periodOf, shiftFiles, tryAlone, type Rotation } from './rotation.js';
+import { periodOf, shiftFiles, type Rotation } from './rotation.js';
 import type { Destination } from './shared-lines.js';
 
 /** How often a write first checks that the path still leads to the open file. */
@@ -119,7 +120,8 @@ export class LogFile implements Descriptor {
         // Another process on the same file may have rotated it already.
         const shift = (): unknown => this.#follow() || shiftFiles(this.name, rotation.count);
         // Or it is doing so now, and then this file is as good a place as the next.
-        if (!tryAlone(this.name, shift)) return end;
+        const lock = join(dirname(this.name), `.${basename(this.name)}.lock`);
+        if (!withFileLock(lock, 0, shift)) return end;
         this.reopen();
       } catch (error) {
         this.#mayRotateAt = now() + ROTATION_RETRY_MS;

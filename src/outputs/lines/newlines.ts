@@ -12,6 +12,6 @@ export function endOfFirstLine(bytes: Buffer, start: number): number {
 
 export function countLines(bytes: Buffer, start: number, end: number): number {
   let count = 0;
-  for (let at = start; at < end; at = endOfFirstLine(bytes, at)) count++;
+  for (let at = start; at < end; at = endOfFirstLine(bytes, at) || end) count++;
   return count;
 }

@@ -1,5 +1,4 @@
-import { existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 
 export const PERIODS = ['hourly', 'daily', 'weekly', 'monthly'] as const;
 export type Period = (typeof PERIODS)[number];
@@ -9,9 +8,6 @@ export interface Rotation {
   readonly period: Period | undefined;
   readonly count: number;
 }
-
-/** A lock this old was left by a process that died while it rotated. */
-const STALE_LOCK_MS = 10_000;
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
@@ -41,28 +37,5 @@ export function shiftFiles(path: string, count: number, firstNumber = 1): void {
   for (let age = oldest; age >= 0; age--) {
     if (age >= count) rmSync(nameOf(age), { force: true });
     else renameSync(nameOf(age), nameOf(age + 1));
-  }
-}
-
-/**
- * Runs `work` unless another process has the file's lock, and says whether it did. Two that shift
- * files at once would rename one over another.
- */
-export function tryAlone(path: string, work: () => void): boolean {
-  const lock = join(dirname(path), `.${basename(path)}.lock`);
-  try {
-    writeFileSync(lock, '', { flag: 'wx' });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    const lockedAt = statSync(lock, { throwIfNoEntry: false })?.mtimeMs;
-    if (lockedAt === undefined || Math.abs(Date.now() - lockedAt) < STALE_LOCK_MS) return false;
-    rmSync(lock, { force: true });
-    return tryAlone(path, work);
-  }
-  try {
-    work();
-    return true;
-  } finally {
-    rmSync(lock, { force: true });
   }
 }

@@ -73,7 +73,7 @@ export class LiveOutput implements Output {
     return true;
   }
 
-  flushSync(): void {
+  drain(): void {
     if (this.#path) rmSync(this.#path, { force: true });
   }
 }

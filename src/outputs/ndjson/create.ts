@@ -2,13 +2,14 @@ import { inColour, plain, wantsColour } from '../text/paint.js';
 import { prettyLine } from '../text/pretty.js';
 import type { Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
-import { DescriptorOutput, type LineFormat } from './line-output.js';
+import { isBuildingSnapshot } from '../../platform/runtime.js';
+import { StandardStream } from '../lines/descriptor.js';
+import { LineOutput } from './line-output.js';
 import { LineEncoder } from './line-encoder.js';
 import type { FormatName, LineStream } from './types.js';
 import { LogFile } from '../lines/log-file.js';
 import type { Rotation } from '../lines/rotation.js';
-import { StandardOutput } from './standard-output.js';
-import { StreamOutput } from './stream-output.js';
+import { StreamOutput, type LineFormat } from './stream-output.js';
 
 export interface NdjsonConfig {
   readonly path?: string;
@@ -21,14 +22,14 @@ export interface NdjsonConfig {
 export function createLineOutput(config: NdjsonConfig, report: Report): Output {
   if (config.path !== undefined) {
     const file = new LogFile(config.path, config.rotation, report);
-    return new DescriptorOutput(file, formatOf(config, false), report);
+    return new LineOutput(file, formatOf(config, false), report);
   }
   const stream = config.stream ?? process.stdout;
   const format = formatOf(config, stream.isTTY === true);
   const name = stream === process.stdout ? 'stdout' : stream === process.stderr && 'stderr';
-  // A Windows console is not a byte stream.
-  return name && !(stream.isTTY && process.platform === 'win32')
-    ? new StandardOutput(name, format, report)
+  // A Windows console is not a byte stream, and a snapshot can keep no descriptor.
+  return name && !(stream.isTTY && process.platform === 'win32') && !isBuildingSnapshot()
+    ? new LineOutput(new StandardStream(name), format, report, process[name])
     : new StreamOutput(stream, format, report);
 }
 

@@ -1,12 +1,12 @@
-import { now } from '../../platform/runtime.js';
 import { sleep } from '../../platform/timers.js';
+import type { Deadline } from '../../platform/waiting.js';
+import type { Pending } from '../../record/ending.js';
 import { roomFor, type Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import type { Stats } from '../../record/stats.js';
 import { messageOf } from '../../record/text.js';
 import { MAX_BACKLOG_BYTES } from '../lines/line-writer.js';
-import type { LineFormat } from './line-output.js';
 import { lineBound, type LineEncoder } from './line-encoder.js';
 import type { LineStream } from './types.js';
 
@@ -15,6 +15,12 @@ const MAX_BACKLOG_OBJECTS = 200_000;
 const POLL_MS = 2;
 
 let scratch: Buffer | undefined;
+
+export interface LineFormat {
+  readonly encoder: LineEncoder;
+  /** Formats a record for people. Undefined means ndjson. */
+  readonly prettify: ((record: LogRecord) => string) | undefined;
+}
 
 /** One `write` per record to a stream of the user's, which stays theirs to end. */
 export class StreamOutput implements Output {
@@ -35,7 +41,7 @@ export class StreamOutput implements Output {
     if (record.printed && stream === process.stdout) return;
     const capacity = stream.writableObjectMode ? MAX_BACKLOG_OBJECTS : MAX_BACKLOG_BYTES;
     if (stream.writable === false) return this.#drop('an ndjson stream has closed');
-    if (this.#pending() >= roomFor(record.level, capacity)) {
+    if (this.#queued() >= roomFor(record.level, capacity)) {
       return this.#drop('an ndjson stream is not keeping up, and its backlog is full');
     }
     const { encoder, prettify } = this.#format;
@@ -44,32 +50,30 @@ export class StreamOutput implements Output {
       stream.write(stream.writableObjectMode ? encoder.toObject(record) : toLine(record, encoder));
   }
 
-  async flush(deadline: number): Promise<boolean> {
-    while (this.needsEventLoop() && now() < deadline) {
-      await sleep(POLL_MS);
-    }
-    return this.#pending() === 0 && !this.#stream.errored;
+  async flush(deadline: Deadline): Promise<boolean> {
+    while (this.pending() !== 'nothing' && deadline.left() > 0) await sleep(POLL_MS);
+    return this.#queued() === 0 && !this.#stream.errored;
   }
 
-  shutdown(deadline: number): Promise<boolean> {
+  shutdown(deadline: Deadline): Promise<boolean> {
     return this.flush(deadline);
   }
 
-  flushSync(): void {
-    if (!this.needsEventLoop()) return;
+  drain(): void {
+    if (this.pending() === 'nothing') return;
     const problem = 'the process is ending while an ndjson stream still holds lines';
     this.#report('lines_dropped', `${problem}; for a file, use ndjson.path`);
   }
 
-  needsEventLoop(): boolean {
-    return this.#pending() > 0 && !this.#stream.destroyed;
+  pending(): Pending {
+    return this.#queued() > 0 && !this.#stream.destroyed ? 'needs-loop' : 'nothing';
   }
 
   addStats(stats: Stats): void {
     stats.linesDropped += this.dropped;
   }
 
-  #pending(): number {
+  #queued(): number {
     return this.#stream.writableLength ?? 0;
   }
 

@@ -1,7 +1,6 @@
 // A record is encoded with its resource within the log call. So while resource detectors are at
 // work, records wait here.
-import { now } from '../../platform/runtime.js';
-import { finishesBy } from '../../platform/waiting.js';
+import { Deadline, finishesBy } from '../../platform/waiting.js';
 import type { Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
@@ -40,13 +39,8 @@ function heldUntil(detection: Promise<void>, output: Output, report: Report): Ou
     }
   };
   /** Half the time is kept for sending. */
-  const releaseBy = async (deadline: number): Promise<void> => {
-    if (waiting?.length)
-      await finishesBy(
-        (deadline - now()) / 2,
-        () => detection,
-        () => {},
-      );
+  const releaseBy = async (deadline: Deadline): Promise<void> => {
+    if (waiting?.length) await finishesBy(new Deadline(deadline.left() / 2), () => detection);
     if (waiting?.length) release();
   };
   void detection.then(release);
@@ -57,16 +51,19 @@ function heldUntil(detection: Promise<void>, output: Output, report: Report): Ou
       bytes += record.size;
       if (waiting.push(record) >= MAX_WAITING_RECORDS || bytes >= MAX_WAITING_BYTES) release();
     },
-    flush: (...args) => releaseBy(args[0]).then(() => output.flush(...args)),
-    shutdown: (...args) =>
-      releaseBy(args[0])
+    flush: (deadline) => releaseBy(deadline).then(() => output.flush(deadline)),
+    shutdown: (deadline) =>
+      releaseBy(deadline)
         .then(release)
-        .then(() => output.shutdown(...args)),
-    *drain(...args) {
+        .then(() => output.shutdown(deadline)),
+    drain(deadline) {
       release();
-      yield* output.drain!(...args);
+      return output.drain?.(deadline);
     },
-    hasPending: () => Boolean(waiting?.length || output.hasPending?.()),
+    pending() {
+      const pending = output.pending?.() ?? 'records';
+      return pending === 'nothing' && waiting?.length ? 'records' : pending;
+    },
     addStats(stats) {
       output.addStats?.(stats);
       stats.accepted += waiting?.length ?? 0;

@@ -1,4 +1,5 @@
 import { now } from '../../platform/runtime.js';
+import { retryDelay } from '../../platform/waiting.js';
 import type { Batch } from './batch.js';
 
 /** The longest wait that a server can ask for. */
@@ -83,8 +84,6 @@ export class Backoff {
   }
 
   #delay(failures: number): number {
-    const { initialDelay, maxDelay } = this.#policy;
-    const jitter = 0.5 + Math.random() / 2;
-    return Math.min(maxDelay, initialDelay * 2 ** (failures - 1)) * jitter;
+    return retryDelay(failures, this.#policy.initialDelay, this.#policy.maxDelay);
   }
 }

@@ -1,6 +1,6 @@
 import { now } from '../../platform/runtime.js';
-import { timer } from '../../platform/timers.js';
-import { isThreadStarting } from '../background/thread.js';
+import { cancel, timer, type Timer } from '../../platform/timers.js';
+import { backgroundThread } from '../background/thread.js';
 import type { Dispatcher, Send } from './dispatcher.js';
 import type { Queue } from './queue.js';
 import type { BlockingTransport, Transport } from './transport/transport.js';
@@ -16,7 +16,7 @@ const SLOWEST_DECAY = 0.95;
 /** A timer that is later than this was held up by a busy thread. */
 const ON_TIME_MS = 50;
 const THREAD_START_MS = 5000;
-const LOOK_MS = 10;
+const REPLY_WAIT_MS = 10;
 
 /** What the app does between two turns of its event loop. */
 interface Run {
@@ -40,6 +40,7 @@ export class BlockingSender {
   readonly #parts: SenderParts;
   #blocking: BlockingTransport | undefined;
   #run: Run | undefined;
+  #endOfRun: Timer | undefined;
   /** The newest batch that a long run has sealed. */
   #longRunOrder = 0;
   /** Requests in flight, by the way that they went. */
@@ -49,8 +50,8 @@ export class BlockingSender {
   #isOutage = false;
   #slowestAnswer = 0;
   #isListening = false;
-  /** The user's `headers` function may log. */
-  #isSending = false;
+  /** The user's `headers` function may log, within a step. */
+  #isInStep = false;
 
   constructor(parts: SenderParts) {
     this.#parts = parts;
@@ -70,14 +71,21 @@ export class BlockingSender {
     return this.#offLoop.size > 0;
   }
 
+  get awaitsThread(): boolean {
+    return this.awaitsReplies && backgroundThread().isStarting;
+  }
+
+  /** On the event loop. */
   collect(): void {
+    // No step can be under way here, so `vm` has stopped one halfway on a timeout.
+    if (this.#isInStep) this.reset();
     if (this.awaitsReplies) this.#blocking!.wait(0);
   }
 
   /** Called now and then from a log call. It never waits. */
   keepUp(): void {
     const run = (this.#run ??= this.#beginRun());
-    if (!this.#isLong(run) || !this.#joins(run)) return;
+    if (!this.#isLong(run) || !this.#canSendWithin(run)) return;
     this.#longRunOrder = this.#parts.queue.lastOrder;
     this.step(0);
   }
@@ -88,11 +96,12 @@ export class BlockingSender {
     if (this.#isOutage || queue.count === 0) return false;
     const run = (this.#run ??= this.#beginRun());
     // A job that yields once between two long runs begins the second with a full queue.
-    if (!(this.#isLong(run) || this.#holdsLongRun()) || !this.#joins(run)) return false;
+    if (!(this.#isLong(run) || this.#holdsLongRun()) || !this.#canSendWithin(run)) return false;
     queue.seal();
     const before = queue.count;
-    for (this.step(0); queue.count >= before; this.step(LOOK_MS)) {
-      if (isThreadStarting() && now() < run.startedAt + THREAD_START_MS) run.sendingSince = now();
+    for (this.step(0); queue.count >= before; this.step(REPLY_WAIT_MS)) {
+      if (backgroundThread().isStarting && now() < run.startedAt + THREAD_START_MS)
+        run.sendingSince = now();
       const hasTaken = this.progressAt >= run.startedAt;
       const limit = (hasTaken ? this.progressAt : run.sendingSince!) + this.#allowedSilence();
       const isDown = hasTaken ? dispatcher.isDownUntil(limit) : dispatcher.isFailing;
@@ -104,7 +113,7 @@ export class BlockingSender {
 
   /** The event loop has stopped for good. Throws, saying why, if nothing can be sent without it. */
   takeOver(): void {
-    this.#recall();
+    if (this.#onLoop.size > 0 || this.#isInStep) this.reset();
     this.#parts.dispatcher.hurry();
     this.#parts.dispatcher.limitFirstAnswerWait(0);
     this.#connect();
@@ -112,13 +121,13 @@ export class BlockingSender {
 
   /** Takes in replies, for up to `timeout` ms, and sends all that may go. */
   step(timeout: number): void {
-    if (this.#isSending) return;
-    this.#isSending = true;
+    if (this.#isInStep) return;
+    this.#isInStep = true;
     try {
       this.#blocking!.wait(timeout);
       this.#parts.dispatcher.dispatch(this.#post);
     } finally {
-      this.#isSending = false;
+      this.#isInStep = false;
     }
   }
 
@@ -144,7 +153,7 @@ export class BlockingSender {
   #beginRun(): Run {
     const { addedBytes, addedCount } = this.#parts.queue;
     // Not a tick, which an async loop runs too. Not an immediate, which would wake an ending loop.
-    timer(() => (this.#run = undefined), 1).unref();
+    this.#endOfRun = timer(() => (this.#run = undefined), 1).unref();
     return {
       startedAt: now(),
       bytesBefore: addedBytes,
@@ -159,9 +168,7 @@ export class BlockingSender {
   }
 
   #connect(): void {
-    // Asked each time, since it throws while the transport is not ready.
-    const blocking = this.#parts.transport.blocking();
-    this.#blocking ??= blocking;
+    this.#blocking = this.#parts.transport.blocking();
   }
 
   #isLong({ bytesBefore, recordsBefore }: Run): boolean {
@@ -172,9 +179,9 @@ export class BlockingSender {
     );
   }
 
-  /** Gets ready to send within the run. False if that cannot be. */
-  #joins(run: Run): boolean {
-    if (this.#isSending || run.sendingSince === Infinity) return false;
+  /** Connects, the first time that a run asks. */
+  #canSendWithin(run: Run): boolean {
+    if (this.#isInStep || run.sendingSince === Infinity) return false;
     if (run.sendingSince !== undefined) return true;
     const { dispatcher, concurrency } = this.#parts;
     try {
@@ -191,9 +198,15 @@ export class BlockingSender {
     return true;
   }
 
-  /** Takes back the requests whose replies only the event loop could read. */
+  /** Takes back every request, and forgets the run. */
+  reset(): void {
+    this.#recall();
+    cancel(this.#endOfRun);
+    this.#run = undefined;
+    this.#isInStep = false;
+  }
+
   #recall(): void {
-    if (this.#onLoop.size === 0) return;
     this.#parts.dispatcher.recall();
     this.#parts.transport.abort();
     // Bun runs microtasks as a socket closes, and one of them may have sent the batches again.
@@ -213,6 +226,8 @@ export class BlockingSender {
         this.#isOutage = false;
         this.#slowestAnswer = Math.max(now() - sentAt, this.#slowestAnswer * SLOWEST_DECAY);
       }
+      // The thread is only a helper. Where it does not get through, the event loop tries.
+      if (outcome.kind === 'retry') this.#longRunOrder = 0;
       done(outcome);
     };
     inFlight.add(onOutcome);
@@ -220,6 +235,7 @@ export class BlockingSender {
       send(bytes, onOutcome);
     } catch (error) {
       inFlight.delete(onOutcome);
+      this.#longRunOrder = 0;
       throw error;
     }
   }

@@ -75,6 +75,10 @@ export class Dispatcher {
     return this.#isPaused || this.#backoff.isFailing;
   }
 
+  get hasInFlight(): boolean {
+    return this.#inFlight.size > 0 || this.#isProbing;
+  }
+
   /** False if the endpoint is well, or has refused just once and is tried again before `time`. */
   isDownUntil(time: number): boolean {
     const { streak, resumesAt } = this.#backoff;
@@ -315,6 +319,6 @@ export class Dispatcher {
   }
 }
 
-function failureOf(error: unknown): Failure {
+export function failureOf(error: unknown): Failure {
   return { kind: 'retry', message: messageOf(error), errorType: '_OTHER' };
 }

@@ -9,11 +9,8 @@ export class Ledger {
   retries = 0;
   dropped = 0;
   readonly droppedBy = emptyStats().droppedBy;
-  private readonly report: Report;
 
-  constructor(report: Report) {
-    this.report = report;
-  }
+  constructor(readonly report: Report) {}
 
   addStats(stats: Stats): void {
     const { accepted, exported, dropped, droppedBy, recovered, retries } = this;

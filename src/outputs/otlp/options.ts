@@ -6,6 +6,7 @@ import type { SdkExporter } from '../../record/sdk-types.js';
 import { MAX_RECORD_BYTES } from '../../record/values/limits.js';
 import { isBag } from '../../record/values/special-objects.js';
 import type { GivenOptions, OpenOutput, OutputKind } from '../kind.js';
+import { shareQueue } from '../workers/shared-queue.js';
 import { Flattener } from './flatten/flattener.js';
 import { readFlatten, type FlattenConfig } from './flatten/options.js';
 import { OtlpOutput, type OtlpConfig } from './otlp-output.js';
@@ -51,10 +52,12 @@ export const otlpOutput: OutputKind = {
   read({ options, env, mayExport, meterProvider }) {
     const otlp = readOtlp(options, env);
     if (!otlp || !mayExport) return [];
-    const open: OpenOutput = ({ report, created }) => {
+    const open: OpenOutput = ({ report, created, exitTimeout }) => {
       const transport = createTransport(otlp.destination, report);
       const output = new OtlpOutput({ ...otlp, transport, meterProvider }, created, report);
       if (otlp.flatten) flattenFor(output, new Flattener(otlp.flatten));
+      const network = otlp.destination.kind === 'network' ? otlp.destination.config : undefined;
+      if (exitTimeout !== undefined) shareQueue(output, network, exitTimeout, report);
       return { output, levels: otlp.levels };
     };
     return [open];

@@ -1,7 +1,8 @@
 import type { MeterProvider } from '@opentelemetry/api';
-import { now } from '../../platform/runtime.js';
+import { detached, now } from '../../platform/runtime.js';
 import { afterTurn, cancel, timer, type Timer } from '../../platform/timers.js';
-import { finishesBy, type Steps } from '../../platform/waiting.js';
+import { finishesBy, type Deadline, type Steps } from '../../platform/waiting.js';
+import type { Pending } from '../../record/ending.js';
 import type { Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
@@ -9,30 +10,30 @@ import type { Stats } from '../../record/stats.js';
 import { messageOf } from '../../record/text.js';
 import type { RetryPolicy } from './backoff.js';
 import { BlockingSender } from './blocking-sender.js';
-import { Dispatcher, type Send } from './dispatcher.js';
+import { Dispatcher, failureOf, type Send } from './dispatcher.js';
 import { Ledger } from './ledger.js';
 import { SdkMetrics } from './metrics.js';
 import { OwnRequests } from './own-requests.js';
 import { Queue, type Bounds } from './queue.js';
-import type { OpenBatch } from './encode/open-batch.js';
-import { BatchCopies, type SealedBatches } from '../workers/sealed-batches.js';
+import type { Records } from './encode/open-batch.js';
 import { HEARTBEAT_MS } from './spool/owner.js';
 import { Spool, type SpoolConfig } from './spool/spool.js';
-import type { NetworkConfig } from './transport/network.js';
 import type { Transport } from './transport/transport.js';
 
 const QUEUE_FULL = 'the OTLP queue is full';
-const UNWATCHED =
-  'this Worker loses its queued records if it is terminated or the main thread exits; import logferry in the main thread before starting it, or set otlp.spool';
 
-/** One record in 64 looks whether the event loop is still turning. */
-const LOOK_MASK = 63;
+/** One record in 64 checks whether the event loop is still turning. */
+const CHECK_MASK = 63;
 const POLL_MS = 2;
+/** How often a Worker that awaits the collector shows the main thread that it has not stalled. */
+const SIGN_OF_LIFE_MS = 100;
+/** A Worker whose timer is this late was parked, and may be again before a request is answered. */
+const LATE_MS = 10;
+/** So it leaves its batch to the main thread for this long, beyond the batch delay. */
+const LEFT_TO_MAIN_MS = 200;
 
 export interface OtlpConfig {
   readonly transport: Transport;
-  /** What the transport was made from. */
-  readonly destination?: { readonly kind: string; readonly config?: NetworkConfig };
   readonly queue: Bounds;
   readonly batch: Bounds & { readonly delay: number };
   readonly concurrency: number;
@@ -41,15 +42,13 @@ export interface OtlpConfig {
   readonly meterProvider: MeterProvider | undefined;
 }
 
-/** What the main thread needs to send in a Worker's place. */
-export interface SharedQueue {
-  readonly config: Omit<OtlpConfig, 'transport'>;
-  /** Undefined if sending takes code that only the Worker has. */
-  readonly network: NetworkConfig | undefined;
-  readonly open: OpenBatch;
-  readonly sealed: SealedBatches;
-  /** To be removed by whoever takes over. */
-  readonly spoolFiles: readonly string[];
+/** For a Worker's output: the main thread, which takes the queue when this one stalls or is stopped. */
+export interface StandIn {
+  /** Records that it has taken, and not yet settled. */
+  readonly taken: number;
+  /** All work on the queue runs in here, which keeps that thread out meanwhile. */
+  guard(work: () => void, isActive?: boolean): void;
+  withdraw(): void;
 }
 
 interface Waiter {
@@ -63,8 +62,11 @@ export class OtlpOutput implements Output {
   readonly ledger: Ledger;
   readonly queue: Queue;
   readonly spool: Spool | undefined;
+  readonly config: OtlpConfig;
+  standIn: StandIn | undefined = undefined;
+  /** Called whenever it finds that it holds no records. */
+  onEmpty: (() => void) | undefined = undefined;
   private readonly transport: Transport;
-  private readonly config: OtlpConfig;
   private readonly report: Report;
   private readonly dispatcher: Dispatcher;
   private readonly sender: BlockingSender;
@@ -74,7 +76,6 @@ export class OtlpOutput implements Output {
   private batchTimer: Timer | undefined = undefined;
   private retryTimer: Timer | undefined = undefined;
   private scanTimer: Timer | undefined = undefined;
-  private copies: BatchCopies | undefined = undefined;
   /** `queue.leftOnDisk` when the last flush ended. */
   private leftAtFlush = 0;
   private waking = false;
@@ -115,10 +116,10 @@ export class OtlpOutput implements Output {
   write(record: LogRecord): void {
     const { queue } = this;
     const added = !this.closed && (queue.add(record) || this.addWhenRoom(record));
-    const looks = (++this.ledger.accepted & LOOK_MASK) === 0;
-    if (!added) this.refuse(looks);
+    const checksLoop = (++this.ledger.accepted & CHECK_MASK) === 0;
+    if (!added) this.refuse(checksLoop);
     else if (
-      looks ||
+      checksLoop ||
       queue.lastOrder !== this.announced ||
       !this.batchTimer ||
       queue.isOpenBatchFull()
@@ -126,102 +127,107 @@ export class OtlpOutput implements Output {
       this.schedule();
   }
 
-  async flush(deadline: number, patience = 0): Promise<boolean> {
+  async flush(deadline: Deadline): Promise<boolean> {
     if (this.closed) return true;
     const { transport } = this;
-    const delivered = await this.deliver(deadline, patience);
+    const delivered = await this.deliver(deadline);
     if (!transport.flush || this.closed) return delivered;
-    const flushed = await finishesBy(deadline - now(), () => transport.flush!(), this.onFailure);
-    return delivered && flushed;
+    return (await finishesBy(deadline, () => transport.flush!(), this.onFailure)) && delivered;
   }
 
-  async shutdown(deadline: number): Promise<boolean> {
+  async shutdown(deadline: Deadline): Promise<boolean> {
     let delivered = await this.flush(deadline);
     // Records may have come in meanwhile.
-    if (this.hasPending())
-      delivered = now() < deadline && (await this.flush(deadline)) && delivered;
+    if (this.holdsRecords())
+      delivered = deadline.left() > 0 && (await this.flush(deadline)) && delivered;
     this.closed = true;
     for (const pending of [this.batchTimer, this.retryTimer, this.scanTimer]) cancel(pending);
     const nothingLeft = this.giveUp('shutdown ran out of time');
-    await finishesBy(deadline - now(), () => this.transport.shutdown(), this.onFailure);
+    this.queue.close();
+    this.standIn?.withdraw();
+    await finishesBy(deadline, () => this.transport.shutdown(), this.onFailure);
     return delivered && nothingLeft;
   }
 
-  *drain(deadline: number, patience: number): Steps {
+  *drain(deadline: Deadline): Steps {
     if (this.closed) return;
     const { queue, sender } = this;
-    const goesOn = (): boolean => this.hasPending() && now() < this.limitOf(deadline, patience);
-    let reason = 'the process is ending and the deadline has passed';
+    const goesOn = (): boolean => this.holdsRecords() && this.timeLeft(deadline) > 0;
+    let reason = 'the deadline has passed';
     try {
-      queue.saveAll();
-      if (goesOn()) sender.takeOver();
+      this.guard(() => {
+        queue.saveAll();
+        if (goesOn()) sender.takeOver();
+      });
       while (goesOn()) {
-        sender.step(0);
+        this.guard(() => sender.step(0), true);
         if (goesOn()) yield;
       }
+      if (this.holdsRecords() && sender.awaitsThread)
+        reason = 'the background thread did not start';
     } catch (error) {
-      reason = `the process is ending and ${messageOf(error)}`;
+      reason = messageOf(error);
     }
-    this.giveUp(reason);
+    this.giveUp(`the process is ending and ${reason}`);
   }
 
-  share(isWatched: boolean): SharedQueue | undefined {
-    const { queue, spool, transport } = this;
-    if (!isWatched) {
-      if (!spool) this.report('configuration', UNWATCHED);
-      return undefined;
-    }
-    const { destination, queue: bounds, batch, concurrency, retry } = this.config;
-    const network = transport.runsUserCode ? undefined : destination?.config;
-    this.copies = new BatchCopies(network ? bounds.bytes : 0);
-    if (queue.saver && network) queue.saver.mayWait = true;
-    return {
-      config: {
-        queue: bounds,
-        batch,
-        concurrency,
-        retry,
-        spool: this.config.spool,
-        meterProvider: undefined,
-      },
-      network,
-      open: queue.share(this.copies),
-      sealed: this.copies.shared,
-      spoolFiles: spool ? [queue.saver!.tail.path, spool.ownerPath] : [],
-    };
+  pending(): Pending {
+    if (!this.holdsRecords()) return 'nothing';
+    return this.transport.runsUserCode ? 'needs-loop' : 'records';
   }
 
-  addStats(stats: Stats): void {
-    this.ledger.addStats(stats);
-    stats.queued = this.queue.count;
-    stats.queuedBytes = this.queue.memoryBytes;
-    stats.spooledBytes = this.spool?.bytes ?? 0;
-  }
-
-  hasPending(): boolean {
+  holdsRecords(): boolean {
     const { queue } = this;
     return queue.openCount > 0 || queue.batches.length > 0 || queue.hasOrphans;
   }
 
-  needsEventLoop(): boolean {
-    return this.transport.runsUserCode && this.hasPending();
+  /** True while it awaits a reply or a retry. */
+  isSending(): boolean {
+    return this.dispatcher.hasInFlight || this.dispatcher.isFailing;
+  }
+
+  /** Takes on a Worker's batches, and the spool files of the owner that it names. */
+  adopt(batches: readonly Records[], spoolOwner: string | undefined): void {
+    for (const records of batches) this.queue.adopt(records);
+    if (spoolOwner) this.spool!.takeFrom(spoolOwner);
+    this.queue.saveAll();
+    this.wake();
+  }
+
+  /** The other side of `adopt`. Returns how many records it held. */
+  letGo(): number {
+    cancel(this.batchTimer);
+    this.batchTimer = undefined;
+    this.dispatcher.openBatchDue = false;
+    this.sender.reset();
+    return this.queue.letGo();
+  }
+
+  addStats(stats: Stats): void {
+    this.ledger.addStats(stats);
+    stats.queued = this.queue.count + (this.standIn?.taken ?? 0);
+    stats.queuedBytes = this.queue.memoryBytes;
+    stats.spooledBytes = this.spool?.bytes ?? 0;
+  }
+
+  private guard(work: () => void, isActive?: boolean): void {
+    if (this.standIn) this.standIn.guard(work, isActive);
+    else work();
   }
 
   /** True once all that is queued now has left, unless some of it stays in the spool. */
-  private deliver(deadline: number, patience: number): Promise<boolean> {
+  private deliver(deadline: Deadline): Promise<boolean> {
     const { queue, ledger } = this;
-    queue.seal();
-    this.dispatcher.openBatchDue = false;
     const leftBefore = this.leftAtFlush;
     const droppedBefore = ledger.dropped;
+    this.guard(() => queue.seal());
+    this.dispatcher.openBatchDue = false;
     return new Promise((resolve) => {
       // This timer is what keeps the process alive for a pending flush.
       let limit: Timer;
       const wait = (): void => {
-        const until = this.limitOf(deadline, patience);
-        const onTime = (): void =>
-          this.limitOf(deadline, patience) > until ? wait() : waiter.finish(false);
-        limit = timer(onTime, Math.max(0, until - now()));
+        const onTime = (): void => (this.timeLeft(deadline) > 1 ? wait() : waiter.finish(false));
+        limit = timer(onTime, this.timeLeft(deadline));
       };
       const waiter: Waiter = {
         order: queue.lastOrder,
@@ -234,14 +240,14 @@ export class OtlpOutput implements Output {
       };
       wait();
       if (this.waiters.size === 0) this.dispatcher.hurry();
-      this.dispatcher.limitFirstAnswerWait((deadline - now()) / 4);
+      this.dispatcher.limitFirstAnswerWait(deadline.left() / 4);
       this.waiters.add(waiter);
       this.pump();
     });
   }
 
-  private limitOf(deadline: number, patience: number): number {
-    return patience > 0 ? Math.max(deadline, this.sender.progressAt + patience) : deadline;
+  private timeLeft(deadline: Deadline): number {
+    return deadline.leftFor('collector', this.sender.progressAt);
   }
 
   private addWhenRoom(record: LogRecord): boolean {
@@ -250,11 +256,11 @@ export class OtlpOutput implements Output {
     return false;
   }
 
-  private refuse(looks: boolean): void {
+  private refuse(checksLoop: boolean): void {
     const { queue, ledger } = this;
     if (this.closed) return ledger.drop('already_shutdown', 1, 'logged to OTLP after shutdown');
     ledger.drop('queue_full', 1, QUEUE_FULL);
-    if (looks && !this.ownRequests.isInside()) this.sender.keepUp();
+    if (checksLoop && !this.ownRequests.isInside()) this.sender.keepUp();
     // However small the queue, what is in it should not wait for the timer now.
     if (!this.dispatcher.openBatchDue && queue.openCount > 0) this.sendOpenBatchSoon();
   }
@@ -271,22 +277,33 @@ export class OtlpOutput implements Output {
       this.dispatcher.openBatchDue = false;
       this.wake();
     }
-    this.batchTimer ??= timer(this.onBatchTimer, this.config.batch.delay).unref();
-    if (!this.copies?.isTaken) this.sender.keepUp();
+    if (!this.batchTimer) this.awaitBatch(this.config.batch.delay, this.standIn !== undefined);
+    this.sender.keepUp();
+  }
+
+  private awaitBatch(delay: number, mayLeaveToMain: boolean): void {
+    const lateAt = now() + delay + LATE_MS;
+    this.batchTimer = timer(() => {
+      if (mayLeaveToMain && now() > lateAt && !this.transport.runsUserCode)
+        return this.awaitBatch(delay + LEFT_TO_MAIN_MS, false);
+      this.batchTimer = undefined;
+      this.dispatcher.openBatchDue = this.queue.openCount > 0;
+      this.pump();
+    }, delay).unref();
   }
 
   /** Returns true if there was nothing to give up. */
   private giveUp(reason: string): boolean {
-    const hadPending = this.hasPending();
-    this.dispatcher.giveUp();
-    const lost = this.queue.abandon();
-    this.ledger.drop(
-      'unsent_at_shutdown',
-      lost,
-      `${reason}, with records unsent to ${this.transport.name}`,
-    );
-    for (const waiter of this.waiters) waiter.finish(!hadPending);
-    return !hadPending;
+    let wasEmpty = true;
+    this.guard(() => {
+      wasEmpty = !this.holdsRecords();
+      this.dispatcher.giveUp();
+      const problem = `${reason}, with records unsent to ${this.transport.name}`;
+      this.ledger.drop('unsent_at_shutdown', this.queue.abandon(), problem);
+    });
+    for (const waiter of this.waiters) waiter.finish(wasEmpty);
+    this.onEmpty?.();
+    return wasEmpty;
   }
 
   private readonly onFailure = (error: unknown): void => {
@@ -294,34 +311,33 @@ export class OtlpOutput implements Output {
   };
 
   private readonly send: Send = (bytes, done) => {
-    void this.ownRequests
-      .run(() => this.transport.send(bytes))
-      .then(done, (error) =>
-        done({ kind: 'retry', message: messageOf(error), errorType: '_OTHER' }),
-      )
+    // A socket that is kept open would keep the context of whoever flushed.
+    void detached(() => this.ownRequests.run(() => this.transport.send(bytes)))
+      .catch(failureOf)
+      .then((outcome) => this.guard(() => done(outcome)))
       .then(this.pump);
   };
 
   private readonly pump = (): void => {
     if (this.closed) return;
+    const { queue, sender, standIn } = this;
     cancel(this.retryTimer);
-    const isTaken = this.copies?.isTaken === true;
-    this.sender.collect();
-    const due = isTaken ? Infinity : this.dispatcher.dispatch(this.sendOnLoop) - now();
-    // The background thread's replies wake nobody, and neither does the main thread's letting go.
-    const polls = this.sender.awaitsReplies || isTaken;
-    const delay = Math.min(due, polls ? POLL_MS : Infinity);
+    let delay = Infinity;
+    this.guard(() => {
+      sender.collect();
+      delay = this.dispatcher.dispatch(this.sendOnLoop) - now();
+    }, true);
+    const awaitsMain = standIn !== undefined && standIn.taken > 0 && this.waiters.size > 0;
+    // What other threads do wakes nobody.
+    if (sender.awaitsReplies || awaitsMain) delay = Math.min(delay, POLL_MS);
+    else if (standIn && this.holdsRecords() && this.isSending())
+      delay = Math.min(delay, SIGN_OF_LIFE_MS);
     if (delay !== Infinity)
       this.retryTimer = timer(this.pump, Math.max(0, Math.ceil(delay))).unref();
-    if (this.queue.hasOrphans) return;
-    const oldest = this.queue.batches[0]?.order ?? Infinity;
+    if (!this.holdsRecords()) this.onEmpty?.();
+    if (queue.hasOrphans || awaitsMain) return;
+    const oldest = queue.batches[0]?.order ?? Infinity;
     for (const waiter of this.waiters) if (waiter.order < oldest) waiter.finish(true);
-  };
-
-  private readonly onBatchTimer = (): void => {
-    this.batchTimer = undefined;
-    this.dispatcher.openBatchDue = this.queue.openCount > 0;
-    this.pump();
   };
 
   private sendOpenBatchSoon(): void {
@@ -332,15 +348,15 @@ export class OtlpOutput implements Output {
   /** Not within the log call: that stays cheap, and an exit in the same turn finds nothing in flight. */
   private wake(): void {
     if (this.waking) return;
-    this.waking = true;
     afterTurn(() => {
       this.waking = false;
       this.pump();
     });
+    this.waking = true;
   }
 
   private scan(spool: Spool): void {
-    spool.scan();
+    this.guard(() => spool.scan());
     if (spool.hasOrphans) this.wake();
     this.scanTimer = timer(() => this.scan(spool), HEARTBEAT_MS).unref();
   }

@@ -6,7 +6,6 @@ import { BatchBuilder } from './encode/batch-builder.js';
 import { sliceRequest } from './slice.js';
 import type { Ledger } from './ledger.js';
 import type { OpenBatch, Records } from './encode/open-batch.js';
-import type { BatchCopies } from '../workers/sealed-batches.js';
 import { Saver } from './spool/saver.js';
 import type { Spool } from './spool/spool.js';
 
@@ -19,6 +18,12 @@ const BATCH_OVERHEAD = 512;
 export interface Bounds {
   readonly records: number;
   readonly bytes: number;
+}
+
+/** Keeps copies of the sealed batches where another thread can read them. */
+export interface Mirror {
+  add(batch: Batch): void;
+  remove(batch: Batch): void;
 }
 
 /** Every record that is accepted and not yet settled: the open batch, and the sealed ones. */
@@ -39,7 +44,7 @@ export class Queue {
   private sealedBytes = 0;
   private everSealedBytes = 0;
   private everSealedCount = 0;
-  private copies: BatchCopies | undefined = undefined;
+  private copies: Mirror | undefined = undefined;
   private isShared: boolean;
 
   constructor(
@@ -49,7 +54,7 @@ export class Queue {
     private readonly ledger: Ledger,
   ) {
     this.builder = new BatchBuilder(batchSize.bytes);
-    this.saver = spool && new Saver(spool, this.builder);
+    this.saver = spool && new Saver(spool, this.builder, ledger.report);
     this.isShared = spool !== undefined;
   }
 
@@ -100,7 +105,7 @@ export class Queue {
   }
 
   /** From now on, another thread can read all that is not on disk. */
-  share(copies: BatchCopies): OpenBatch {
+  share(copies: Mirror): OpenBatch {
     this.seal();
     this.copies = copies;
     this.isShared = true;
@@ -112,6 +117,22 @@ export class Queue {
   adopt({ bytes, count }: Records): void {
     this.ledger.accepted += count;
     this.insert(this.batches.length, new Batch(++this.lastOrder, count, bytes, undefined));
+  }
+
+  /** Another thread has taken all of it, spool files too. Returns how many records that was. */
+  letGo(): number {
+    const { count } = this;
+    this.saver?.letGo();
+    this.builder.take();
+    this.builder.forgetTaken();
+    for (const batch of this.batches.toReversed()) this.forget(batch, false);
+    this.leftOnDisk = 0;
+    return count;
+  }
+
+  /** After `abandon`, when no record will be added any more. */
+  close(): void {
+    this.builder.close();
   }
 
   isOpenBatchFull(): boolean {

@@ -1,6 +1,6 @@
 import { ROOT_CONTEXT } from '@opentelemetry/api';
-import { now } from '../../platform/runtime.js';
-import { finishesBy } from '../../platform/waiting.js';
+import type { Pending } from '../../record/ending.js';
+import { finishesBy, type Deadline } from '../../platform/waiting.js';
 import type { Report } from '../../record/problems.js';
 import type { Processors, Question } from '../../record/processors.js';
 import type { LogRecord, Scope } from '../../record/record.js';
@@ -58,16 +58,16 @@ export class ProcessorsOutput implements Processors {
   /** They have had the record already. */
   write(): void {}
 
-  async flush(deadline: number): Promise<boolean> {
+  async flush(deadline: Deadline): Promise<boolean> {
     return this.#closed || this.#each(deadline, (processor) => processor.forceFlush());
   }
 
-  async shutdown(deadline: number): Promise<boolean> {
+  async shutdown(deadline: Deadline): Promise<boolean> {
     this.#closed = true;
     return this.#each(deadline, (processor) => processor.shutdown());
   }
 
-  flushSync(): void {
+  drain(): void {
     if (!this.#unflushed) return;
     this.#unflushed = false;
     this.#report(
@@ -77,15 +77,15 @@ export class ProcessorsOutput implements Processors {
     );
   }
 
-  needsEventLoop(): boolean {
-    return this.#unflushed;
+  pending(): Pending {
+    return this.#unflushed ? 'needs-loop' : 'nothing';
   }
 
-  async #each(deadline: number, work: (processor: SdkProcessor) => unknown): Promise<boolean> {
+  async #each(deadline: Deadline, work: (processor: SdkProcessor) => unknown): Promise<boolean> {
     this.#unflushed = false;
     const results = this.#processors.map((processor) =>
       finishesBy(
-        deadline - now(),
+        deadline,
         () => work(processor),
         (error) => this.#failed(error),
       ),

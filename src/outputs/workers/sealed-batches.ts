@@ -1,5 +1,6 @@
 // A Worker can be stopped without notice. So it keeps a copy of each batch that is not on disk in
 // memory that the main thread shares. Each change takes effect with one last store.
+import { sharedWords } from '../background/shared-memory.js';
 import type { Batch } from '../otlp/batch.js';
 import type { Records } from '../otlp/encode/open-batch.js';
 
@@ -15,8 +16,6 @@ const MOVES = 1;
 /** Sealed records that are not on disk, whether or not there was room to copy them. */
 const UNSAVED = 2;
 const BATCHES = 3;
-/** Set while the main thread sends in the Worker's place. */
-export const IS_TAKEN = 4;
 
 const HEAD_BYTES = 8;
 const MAX_HALF_BYTES = 256 * 1024 * 1024;
@@ -42,11 +41,7 @@ export class BatchCopies {
     this.#half = Math.min(MAX_HALF_BYTES, capacity && capacity + SLACK_BYTES);
     // Pages that are never written to cost no memory.
     this.#bytes = Buffer.from(new SharedArrayBuffer(2 * this.#half));
-    this.shared = { bytes: this.#bytes, state: new Int32Array(new SharedArrayBuffer(20)) };
-  }
-
-  get isTaken(): boolean {
-    return this.shared.state[IS_TAKEN] === 1;
+    this.shared = { bytes: this.#bytes, state: sharedWords(5) };
   }
 
   add(batch: Batch): void {

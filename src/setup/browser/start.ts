@@ -3,6 +3,7 @@ import { totalsOutput } from '../../outputs/counters/totals.browser.js';
 import { customOutputs } from '../../outputs/custom/options.js';
 import { awaitingResource } from '../../outputs/otlp/awaiting-resource.js';
 import { browserOtlpOutput } from '../../outputs/otlp/browser/options.js';
+import { Deadline } from '../../platform/waiting.js';
 import { readResource } from '../../resource/options.browser.js';
 import type { StartOptions } from '../options.js';
 import { DEFAULT_FLUSH_TIMEOUT_MS, RunningPipeline } from '../pipeline.js';
@@ -16,9 +17,9 @@ const browser = (): Runtime => ({
   keys: [],
   readResource,
   /** Hidden is the last state that a page is sure to see. A worker has neither event. */
-  watchEndings({ core }) {
+  watchEndings(pipeline) {
     const leaving = new AbortController();
-    const flush = (): void => void core.flush(DEFAULT_FLUSH_TIMEOUT_MS);
+    const flush = (): void => void pipeline.flush!(new Deadline(DEFAULT_FLUSH_TIMEOUT_MS));
     const flushIfHidden = (): unknown => document.visibilityState === 'hidden' && flush();
     globalThis.document?.addEventListener('visibilitychange', flushIfHidden, {
       signal: leaving.signal,

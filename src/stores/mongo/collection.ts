@@ -8,7 +8,7 @@ import type {
   WriteError,
 } from 'mongodb';
 import * as load from '../../platform/lazy-databases.cjs';
-import { finishesBy } from '../../platform/waiting.js';
+import { Deadline, finishesBy } from '../../platform/waiting.js';
 import type { ReadOptions, Source, Stretch } from '../backend.js';
 import { CONNECT_TIMEOUT_MS, Lease, serverName } from '../lease.js';
 import type { Server } from '../queued-writer.js';
@@ -146,11 +146,7 @@ export class MongoCollection implements Source, Server {
     const builds = this.target.plain?.indexes.map((keys) =>
       collection.createIndex(keys as never),
     ) ?? [collection.createIndexes(INDEXES as never)];
-    await finishesBy(
-      INDEX_WAIT_MS,
-      () => Promise.allSettled(builds),
-      () => {},
-    );
+    await finishesBy(new Deadline(INDEX_WAIT_MS), () => Promise.allSettled(builds));
   }
 }
 

@@ -34,7 +34,7 @@ it("calls the exporter's forceFlush after the records, and waits for it", async 
 
 it.each([
   ['fails', () => Promise.reject(new Error('no disk')), 'no disk'],
-  ['hangs', () => new Promise(() => {}), 'did not finish in time'],
+  ['hangs', () => new Promise(() => {}), 'no answer within'],
 ])('says so when forceFlush %s', async (_, forceFlush, message) => {
   const { pipeline, said } = exporting(accepting, { forceFlush });
   expect(await pipeline.flush({ timeout: 50 })).toBe(false);

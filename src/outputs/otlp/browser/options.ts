@@ -37,7 +37,7 @@ function readConfig(otlp: Section, env: Environment): BrowserOtlpConfig {
     exporter:
       otlp.instance<SdkExporter>('exporter', 'a LogRecordExporter', ['export', 'shutdown']) ??
       createExporter(otlp, env, timeout),
-    patience: timeout + GRACE_MS,
+    expiresAfter: timeout + GRACE_MS,
     queueRecords: otlp.section('queue', ['records']).integer('records', 1) ?? 10_000,
     batchRecords: batch.integer('records', 1) ?? 512,
     delay: batch.delay('delay') ?? 1000,

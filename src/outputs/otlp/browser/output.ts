@@ -1,6 +1,6 @@
 import { backgroundTimer, now } from '../../../platform/runtime.js';
 import { sleep } from '../../../platform/timers.js';
-import { finishesBy } from '../../../platform/waiting.js';
+import { finishesBy, type Deadline } from '../../../platform/waiting.js';
 import { roomFor, type Output } from '../../../record/output.js';
 import type { Report } from '../../../record/problems.js';
 import type { LogRecord } from '../../../record/record.js';
@@ -15,7 +15,7 @@ const POLL_MS = 10;
 export interface BrowserOtlpConfig {
   readonly exporter: SdkExporter;
   /** After this many milliseconds, an export that has not ended never will. */
-  readonly patience: number;
+  readonly expiresAfter: number;
   readonly queueRecords: number;
   readonly batchRecords: number;
   readonly delay: number;
@@ -63,7 +63,7 @@ export class BrowserOtlpOutput implements Output {
     else if (!this.#alarm || now() > this.#alarm.at + delay) this.#sendIn(delay);
   }
 
-  async flush(deadline: number): Promise<boolean> {
+  async flush(deadline: Deadline): Promise<boolean> {
     const droppedBefore = this.#droppedAtFlush;
     this.#alarm = undefined;
     let unsent = this.#queue.length;
@@ -79,7 +79,7 @@ export class BrowserOtlpOutput implements Output {
         for (const one of this.#running) awaited.add(one);
       }
       const isDone = unsent <= 0 && ![...awaited].some(isRunning);
-      if (isDone || now() >= deadline) {
+      if (isDone || deadline.left() === 0) {
         if (this.#queue.length > 0 && !this.#alarm) this.#sendIn(this.#config.delay);
         this.#droppedAtFlush = this.#ledger.dropped;
         return isDone && this.#droppedAtFlush === droppedBefore;
@@ -88,7 +88,7 @@ export class BrowserOtlpOutput implements Output {
     }
   }
 
-  async shutdown(deadline: number): Promise<boolean> {
+  async shutdown(deadline: Deadline): Promise<boolean> {
     const delivered = await this.flush(deadline);
     const { accepted, exported, dropped } = this.#ledger;
     this.#closed = true;
@@ -100,7 +100,7 @@ export class BrowserOtlpOutput implements Output {
       'shutdown ran out of time',
     );
     await finishesBy(
-      deadline - now(),
+      deadline,
       () => this.#config.exporter.shutdown(),
       (error) => this.#report('export_failed', `OTLP: ${messageOf(error)}`),
     );
@@ -121,10 +121,10 @@ export class BrowserOtlpOutput implements Output {
   }
 
   #exportBatch(): Export | undefined {
-    const { exporter, batchRecords, patience } = this.#config;
+    const { exporter, batchRecords, expiresAfter } = this.#config;
     const records = this.#queue.splice(0, batchRecords);
     if (records.length === 0) return undefined;
-    const started = { count: records.length, expiresAt: now() + patience };
+    const started = { count: records.length, expiresAt: now() + expiresAfter };
     this.#running.add(started);
     try {
       exporter.export(records, ({ code, error }) =>

@@ -1,4 +1,5 @@
 import type { LogRecord, Resource, Scope } from '../../../record/record.js';
+import { returnSharedBytes } from '../../background/shared-memory.js';
 import { copyOut, put } from '../../bytes.js';
 import {
   allocateOpenBatch,
@@ -54,8 +55,8 @@ export class BatchBuilder {
    */
   cut(): void {
     if (this.resource === undefined) return;
-    this.close(this.scopeAt);
-    this.close(this.resourceAt);
+    this.closeField(this.scopeAt);
+    this.closeField(this.resourceAt);
     this.resource = undefined;
     this.scope = undefined;
   }
@@ -67,6 +68,13 @@ export class BatchBuilder {
     this.bytes.copy(this.shared.bytes, 0, 0, this.length);
     this.bytes = this.shared.bytes;
     return this.shared;
+  }
+
+  /** No record will be added any more. */
+  close(): void {
+    if (this.shared) returnSharedBytes(this.shared.bytes);
+    this.shared = undefined;
+    this.pool.length = 0;
   }
 
   /** Shows those threads the records not yet saved. False if the batch has outgrown that memory. */
@@ -81,7 +89,7 @@ export class BatchBuilder {
   markSaved(): void {
     this.savedLength = this.length;
     this.savedCount = this.count;
-    describe(this.shared!, 0, 0, 0, 0, 0);
+    if (this.shared) describe(this.shared, 0, 0, 0, 0, 0);
   }
 
   /** The batch that was taken is safe elsewhere, so other threads need no longer see it. */
@@ -131,7 +139,7 @@ export class BatchBuilder {
       this.resourceAt = length;
       this.resource = resource;
     } else {
-      this.close(this.scopeAt);
+      this.closeField(this.scopeAt);
     }
     bytes[scopeAt] = SCOPE_LOGS;
     this.scopeAt = scopeAt;
@@ -146,7 +154,7 @@ export class BatchBuilder {
     return true;
   }
 
-  private close(at: number): void {
+  private closeField(at: number): void {
     closeOpening(this.bytes, at, this.length);
   }
 

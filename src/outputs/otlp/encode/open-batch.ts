@@ -1,4 +1,5 @@
 // The batch that is still growing, in memory that another thread can read at any moment.
+import { sharedWords, takeSharedBytes } from '../../background/shared-memory.js';
 
 /** A tag and a length padded to four bytes, so that a whole batch never has to move for it. */
 export const OPENING_BYTES = 5;
@@ -31,10 +32,7 @@ export interface Records {
 }
 
 export function allocateOpenBatch(size: number): OpenBatch & { readonly bytes: Buffer } {
-  return {
-    bytes: Buffer.from(new SharedArrayBuffer(size)),
-    state: new Int32Array(new SharedArrayBuffer(4 * (2 + 2 * DESCRIPTION_WORDS))),
-  };
+  return { bytes: takeSharedBytes(size), state: sharedWords(2 + 2 * DESCRIPTION_WORDS) };
 }
 
 /** The `count` records from `start` to `end` are nowhere else. Two fields are still open. */

@@ -16,11 +16,16 @@ function hostTag(): string {
   return process.getBuiltinModule('node:zlib').crc32(host.name).toString(36);
 }
 
-const processStart = Math.round(Date.now() - process.uptime() * 1000);
+let startedAt: number | undefined;
+
+/** Not worked out at import, which may be in the process that builds a snapshot. */
+function processStart(): number {
+  return (startedAt ??= Math.round(Date.now() - process.uptime() * 1000));
+}
 
 export function newOwner(): string {
   const pipeline = Math.floor(Math.random() * 2 ** 48).toString(36);
-  return `${hostTag()}-${host.pid}-${processStart.toString(36)}-${pipeline}`;
+  return `${hostTag()}-${host.pid}-${processStart().toString(36)}-${pipeline}`;
 }
 
 /** `touchedAt` is the time on its `.owner` file, which it removes when it ends in good order. */
@@ -29,7 +34,8 @@ export function isDead(owner: string, touchedAt: number | undefined): boolean {
   const [ownerHost, pid, start] = owner.split('-');
   if (ownerHost !== hostTag()) return false;
   // In a container, every run has the same pid.
-  if (Number(pid) === host.pid) return Math.abs(parseInt(start, 36) - processStart) > SAME_START_MS;
+  if (Number(pid) === host.pid)
+    return Math.abs(parseInt(start, 36) - processStart()) > SAME_START_MS;
   try {
     process.kill(Number(pid), 0);
     return false;

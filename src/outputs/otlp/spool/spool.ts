@@ -11,7 +11,7 @@ import {
   writevSync,
   type Stats,
 } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { now } from '../../../platform/runtime.js';
 import type { Report } from '../../../record/problems.js';
 import { messageOf } from '../../../record/text.js';
@@ -186,6 +186,27 @@ export class Spool {
   remove(file: SpoolFile): void {
     this.#ownBytes -= BLOCK_BYTES + file.size;
     this.delete(file.path);
+  }
+
+  /** Takes the batches of an owner that still lives, given its `.owner` file. */
+  takeFrom(ownerPath: string): void {
+    const [owner, nobody] = [basename(ownerPath, '.owner'), newOwner()];
+    try {
+      for (const name of readdirSync(this.#folder)) {
+        if (BATCH_FILE.exec(name)?.[1] === owner)
+          renameSync(join(this.#folder, name), join(this.#folder, name.replace(owner, nobody)));
+      }
+    } catch (error) {
+      this.#failed(error);
+    }
+    this.delete(ownerPath);
+    this.scan();
+  }
+
+  /** The other side of `takeFrom`. */
+  letGo(): void {
+    this.#ownBytes = 0;
+    this.#registered = false;
   }
 
   /** Leaves our files to whoever comes next. Anything saved later is under a new name. */

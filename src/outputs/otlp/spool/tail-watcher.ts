@@ -1,6 +1,6 @@
 import { renameSync, writeFileSync } from 'node:fs';
-import { ifUnlocked } from '../../background/lock.js';
-import type { Watcher } from '../../background/messages.js';
+import { visit } from '../../background/lock.js';
+import type { Watcher } from '../../background/watchers.js';
 import { copyRecords, countOf, versionOf, type OpenBatch } from '../encode/open-batch.js';
 import { frameHead } from './frames.js';
 
@@ -15,37 +15,38 @@ export interface Tail {
 
 /** Counts the saves of the app's thread. */
 export const SAVES = 1;
-export const IS_WATCHED = 2;
-export const HAS_FILE = 3;
+export const HAS_FILE = 2;
 /** Set while the spool is full or failing. */
-export const IS_HELD = 4;
+export const IS_HELD = 3;
+export const TAIL_WORDS = 4;
 
-/** By the third look, the app's thread has had the time that it takes when it is not stalled. */
-const LOOKS_UNTIL_DUE = 3;
+/** By the third check, the app's thread has had the time that it takes when it is not stalled. */
+const CHECKS_UNTIL_DUE = 3;
 
 /** In the background thread: saves the records that the app's thread has left unsaved. */
 export class TailWatcher implements Watcher {
   readonly #tail: Tail;
   #saves = -1;
-  #looks = 0;
+  #checksUnsaved = 0;
   #savedVersion = -1;
 
   constructor(tail: Tail) {
     this.#tail = tail;
-    Atomics.store(tail.state, IS_WATCHED, 1);
   }
 
-  look(): void {
+  check(): boolean {
     const saves = Atomics.load(this.#tail.state, SAVES);
-    if (saves !== this.#saves) this.#looks = 0;
+    if (saves !== this.#saves) this.#checksUnsaved = 0;
     this.#saves = saves;
-    if (countOf(this.#tail.batch) > 0) this.#looks++;
+    if (countOf(this.#tail.batch) === 0) return false;
+    this.#checksUnsaved++;
+    return versionOf(this.#tail.batch) !== this.#savedVersion;
   }
 
-  work(): boolean {
+  writeOverdue(): boolean {
     const { batch, state } = this.#tail;
-    if (this.#looks >= LOOKS_UNTIL_DUE && versionOf(batch) !== this.#savedVersion)
-      ifUnlocked(state, () => state[SAVES] === this.#saves && !state[IS_HELD] && this.#save());
+    if (this.#checksUnsaved >= CHECKS_UNTIL_DUE && versionOf(batch) !== this.#savedVersion)
+      visit(state, () => state[SAVES] === this.#saves && !state[IS_HELD] && this.#save());
     return false;
   }
 

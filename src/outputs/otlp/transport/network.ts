@@ -1,15 +1,16 @@
 import type { Agent } from 'node:http';
+import { within } from '../../../platform/waiting.js';
 import { messageOf } from '../../../record/text.js';
+import { backgroundThread } from '../../background/thread.js';
 import { toOtlpJson } from '../encode/json-request.js';
 import type { OtlpRequest } from '../types.js';
 import { compress, compressSync } from '../wire/compression.js';
 import { basicAuth, hostOf, portOf } from '../wire/sockets.js';
-import { ThreadedWire } from '../wire/threaded-wire.js';
+import { readDefaults } from '../wire/defaults.js';
 import { TLS_KEYS, type WireReply, type WireRequest, type WireTarget } from '../wire/types.js';
 import { Wire } from '../wire/wire.js';
 import { DynamicHeaders, type HeaderSource, type HeaderValues } from './headers.js';
 import { outcomeOf, unconvertible } from './outcomes.js';
-import { within } from './time-limit.js';
 import {
   EMPTY_REQUEST,
   type BlockingTransport,
@@ -51,7 +52,8 @@ export class NetworkTransport implements Transport {
   readonly #headers: HeaderValues;
   readonly #dynamic: DynamicHeaders | undefined;
   readonly #wire: Wire;
-  #threaded: ThreadedWire | undefined;
+  /** Names our connections in the background thread. */
+  #job: number | undefined;
   #aborts = 0;
 
   constructor(config: NetworkConfig, toJson: (batch: Buffer) => Buffer = toOtlpJson) {
@@ -102,7 +104,10 @@ export class NetworkTransport implements Transport {
   blocking(): BlockingTransport {
     const dynamic = this.#dynamic;
     dynamic?.checkReady();
-    const wire = (this.#threaded ??= new ThreadedWire(this.#targetForWorker()));
+    const target = this.#targetForThread();
+    const thread = backgroundThread();
+    const job = (this.#job ??= thread.newJob());
+    thread.setDefaults({ type: 'defaults', defaults: readDefaults(target) });
     return {
       post: (batch, done): void => {
         const plain = this.#bodyOf(batch);
@@ -118,20 +123,20 @@ export class NetworkTransport implements Transport {
           }
           request = this.#requestWith(given, body);
         }
-        wire.post(request, (reply) => done(this.#outcomeOf(reply, given)));
+        thread.send({ job, target, request }, (reply) => done(this.#outcomeOf(reply, given)));
       },
-      wait: (timeout): void => wire.wait(timeout),
+      wait: (timeout): void => thread.wait(timeout),
     };
   }
 
   abort(): void {
     this.#aborts++;
     this.#wire.close();
+    if (this.#job !== undefined) backgroundThread().close(this.#job);
   }
 
   async shutdown(): Promise<void> {
     this.abort();
-    this.#threaded?.close();
   }
 
   #bodyOf(batch: Buffer): Buffer | Failure {
@@ -167,7 +172,7 @@ export class NetworkTransport implements Transport {
   }
 
   /** An agent cannot cross threads, but its TLS options and its HTTP proxy can. */
-  #targetForWorker(): WireTarget {
+  #targetForThread(): WireTarget {
     const { target } = this.#config;
     const agent = this.#config.agent as Record<string, unknown> | undefined;
     if (!agent) return target;

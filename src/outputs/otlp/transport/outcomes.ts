@@ -25,7 +25,11 @@ interface Status {
 }
 
 interface ExportResponse {
-  partialSuccess?: { rejectedLogRecords?: string | number; errorMessage?: string };
+  partialSuccess?: {
+    rejectedLogRecords?: string | number;
+    rejectedDataPoints?: string | number;
+    errorMessage?: string;
+  };
 }
 
 export function outcomeOf(reply: WireReply, grpc: boolean): Outcome {
@@ -103,8 +107,9 @@ function accepted(body: Buffer, isJson: boolean): Outcome {
       message: 'the reply is not OTLP; is the endpoint right?',
     };
   }
-  const { rejectedLogRecords, errorMessage } = response.partialSuccess ?? {};
-  const rejected = Math.max(0, Math.floor(Number(rejectedLogRecords)) || 0);
+  // The reply to metrics has the same protobuf fields, and another name for the count in JSON.
+  const { rejectedLogRecords, rejectedDataPoints, errorMessage } = response.partialSuccess ?? {};
+  const rejected = Math.max(0, Math.floor(Number(rejectedLogRecords ?? rejectedDataPoints)) || 0);
   return { kind: 'accepted', rejected, message: shorten(String(errorMessage ?? '')) };
 }
 

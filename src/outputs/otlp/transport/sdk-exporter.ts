@@ -1,10 +1,10 @@
+import { within } from '../../../platform/waiting.js';
 import { toSdkRecords } from '../decode/json.js';
 import type { SdkExporter, SdkRecord } from '../../../record/sdk-types.js';
 import { messageOf } from '../../../record/text.js';
 import { sdkLeaf } from '../../sdk/sdk-objects.js';
 import { decodeRequest } from '../decode/messages.js';
 import { grpcOutcome, httpOutcome, unconvertible } from './outcomes.js';
-import { within } from './time-limit.js';
 import { ACCEPTED, type Failure, type Outcome, type Transport } from './transport.js';
 
 /** Puts an sdk-logs exporter behind the queue. Batches wait as protobuf, and are decoded for it. */

@@ -1,7 +1,8 @@
 import { sleepSync } from '../../../platform/runtime.js';
 import { timer } from '../../../platform/timers.js';
 import type { Report } from '../../../record/problems.js';
-import { Backlog } from '../../lines/line-writer.js';
+import { FATAL } from '../../../record/levels.js';
+import { LineWriter } from '../../lines/line-writer.js';
 import { StandardStream } from '../../lines/descriptor.js';
 import { toOtlpJson } from '../encode/json-request.js';
 import { unconvertible } from './outcomes.js';
@@ -15,12 +16,12 @@ export class StdoutTransport implements Transport {
   readonly name = 'stdout';
   readonly metricAttributes = { 'otel.component.type': 'otlp_stdout_log_exporter' };
   readonly runsUserCode = false;
-  readonly #backlog: Backlog;
+  readonly #writer: LineWriter;
   /** The batch whose line is partly written. A second attempt finishes that line. */
   #current: Buffer | undefined;
 
   constructor(report: Report) {
-    this.#backlog = new Backlog(new StandardStream('stdout'), report, () => {});
+    this.#writer = new LineWriter(new StandardStream('stdout'), report, { sync: true });
   }
 
   async send(batch: Buffer): Promise<Outcome> {
@@ -49,7 +50,9 @@ export class StdoutTransport implements Transport {
 
   abort(): void {}
 
-  async shutdown(): Promise<void> {}
+  async shutdown(): Promise<void> {
+    if (this.#writer.size === 0) this.#writer.close();
+  }
 
   #begin(batch: Buffer): Outcome | undefined {
     if (batch === this.#current) return undefined;
@@ -60,14 +63,14 @@ export class StdoutTransport implements Transport {
       return unconvertible(error);
     }
     this.#current = batch;
-    this.#backlog.write(line, line.length);
+    this.#writer.write(FATAL, line);
     return undefined;
   }
 
   #poll(): Outcome | undefined {
-    this.#backlog.drain();
-    if (this.#backlog.size > 0) return undefined;
+    this.#writer.writeOut();
+    if (this.#writer.size > 0) return undefined;
     this.#current = undefined;
-    return this.#backlog.state === 'closed' ? CLOSED : ACCEPTED;
+    return this.#writer.state === 'closed' ? CLOSED : ACCEPTED;
   }
 }
