@@ -57,7 +57,7 @@ it.each([
   ['src/front/bunyan/types.ts', MEMBER, ['api']],
   ['src/record/plain-record.ts', MEMBER, ['api']],
   ['src/record/stats.ts', MEMBER, ['api', 'delivery']],
-  ['src/record/output.ts', /^ {2}\| '(\w+)'/gm, ['troubleshooting']],
+  ['src/record/problems.ts', /^ {2}\| '(\w+)'/gm, ['troubleshooting']],
   ['package.json', /^ {4}"\.(\/[a-z]+)(?:\/\*)?": {/gm, ['api']],
 ])('has each public name of %s', (file, pattern, pages) => {
   const text = pages.map((page) => readPage(`docs/${page}.md`)).join('');
