@@ -104,6 +104,8 @@ export interface CoreLogger {
   toPlain(value: unknown): PlainValue | undefined;
   toJson(value: unknown): string | undefined;
   isRedacted(key: string): boolean;
+  /** True if `secrets.allow` names the key. An older copy's core lacks this. */
+  isAllowed?(key: string): boolean;
   /** `value` itself, or a copy if part of it is to be hidden. */
   redact<T>(value: T): T;
   report: Report;

@@ -180,6 +180,10 @@ export class ScopeLogger implements CoreLogger {
     return this.host.rules.redaction?.enter(key) === null;
   }
 
+  isAllowed(key: string): boolean {
+    return this.host.rules.redaction?.allows(key) ?? false;
+  }
+
   count(kind: CountKind, level: number, name: string, subtag: string, time: number): void {
     const { counter } = this;
     if (counter !== undefined && level >= counter.ownMinimum)

@@ -8,13 +8,15 @@ import { tagOf } from '../record/values/special-objects.js';
 import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
 
-export function readRedact(options: Section): readonly string[] {
-  return options.list('redact', 'a key name or a dotted path', isRedactPattern);
+export function readRedact(options: Section, key = 'redact'): readonly string[] {
+  return options.list(key, 'a key name or a dotted path', isRedactPattern);
 }
 
 export interface SecretsOptions {
   /** Further secrets. Each match is masked whole. */
   patterns?: readonly RegExp[];
+  /** Key names and dotted paths whose values are no secrets. `redact` still hides its own. */
+  allow?: readonly string[];
 }
 
 /** With no `options`, as before `start`, the variable alone decides. */
@@ -23,11 +25,14 @@ export function readSecrets(
   env: Environment,
 ): SecretScanner | undefined {
   if (options?.get('secrets') === undefined)
-    return env.flag('LOGFERRY_SECRETS') ? new SecretScanner([]) : undefined;
-  const patterns = options
-    .switchable('secrets', ['patterns'])
-    ?.list<RegExp>('patterns', 'a regular expression', (item) => tagOf(Object(item)) === 'RegExp');
-  return patterns && new SecretScanner(patterns);
+    return env.flag('LOGFERRY_SECRETS') ? new SecretScanner() : undefined;
+  const secrets = options.switchable('secrets', ['patterns', 'allow']);
+  if (!secrets) return undefined;
+  const isPattern = (item: unknown): boolean => tagOf(Object(item)) === 'RegExp';
+  return new SecretScanner(
+    secrets.list<RegExp>('patterns', 'a regular expression', isPattern),
+    readRedact(secrets, 'allow'),
+  );
 }
 
 export function readLimits(options: Section, env: Environment): Limits {

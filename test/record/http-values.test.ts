@@ -29,6 +29,13 @@ const CLIENTS = {
   ky: (url) => ky.post(url, { json, headers, retry: 0 }),
 };
 
+it.each(['axios', 'got'])("masks the password in the URL of %s's error, unasked", async (name) => {
+  const url = await serving(undefined);
+  const error = await CLIENTS[name](url.replace('//', '//ann:CANARY@')).catch((thrown) => thrown);
+  const { line } = await capture((log) => log.error(error));
+  expect(line.err.url).toMatch(url.replace('//', `//ann:${HIDDEN}@`));
+});
+
 describe.each(Object.entries(CLIENTS))('an error of %s', (_, post) => {
   const logged = async (url, options) => {
     const error = await post(url).catch((thrown) => thrown);

@@ -1,7 +1,7 @@
 import http from 'node:http';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, it } from 'vitest';
-import { capture } from '../support/pipeline.ts';
+import { capture, startRecording } from '../support/pipeline.ts';
 import { listen } from '../support/receiver.ts';
 
 const thrower = () => {
@@ -164,4 +164,13 @@ it("keeps a user's field beside the core key of the same name", async () => {
   expect(line).toMatchObject({ pid: process.pid, _pid: 'p', __time: 'noon', _time: 1 });
   expect(record.attributes).toEqual({ pid: 'p', time: 'noon', _time: 1 });
   expect(record.time).toBe(BigInt(Date.parse(line.time)) * 1_000_000n);
+});
+
+it('keeps the bytes that a Buffer had at the call', () => {
+  const { log, recorder } = startRecording();
+  const bytes = Buffer.from([1, 2]);
+  const child = log.child({ bytes });
+  bytes.fill(0);
+  child.info('m');
+  expect([...recorder.records[0].fields.bytes]).toEqual([1, 2]);
 });

@@ -89,7 +89,7 @@ export function addHeaders(
           ? !parseTraceparent(value)
           : name === settings.idHeader && !isRequestId(value);
       if (isInvalid) return '[Invalid]';
-      if (masker.isSecret(name)) return REDACTED;
+      if (masker.isSecret(name, value)) return REDACTED;
       return URL_HEADERS.has(name)
         ? masker.url(cut(value, MAX_URL_PART))
         : cut(value, MAX_URL_PART);

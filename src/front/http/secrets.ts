@@ -1,6 +1,6 @@
 import type { CoreLogger } from '../../core/call.js';
-import { isSecretInRequest, isSecretParameter } from '../../record/secrets/names.js';
-import { decodeAscii, REDACTED } from '../../record/secrets/spans.js';
+import { judgeInRequest, judgeOfParameter } from '../../record/masking/names.js';
+import { decodeAscii, REDACTED } from '../../record/masking/spans.js';
 
 /** Knows secrets by their names: our list, the user's list, and the pipeline's `redact`. */
 export class Masker {
@@ -9,12 +9,10 @@ export class Masker {
     private readonly core: CoreLogger,
   ) {}
 
-  isSecret(name: string): boolean {
-    return (
-      isSecretInRequest(name) ||
-      this.names.includes(name.toLowerCase()) ||
-      this.core.isRedacted(name)
-    );
+  /** Without a `value`, the name alone decides. */
+  isSecret(name: string, value?: unknown, judgeOf = judgeInRequest): boolean {
+    if (this.names.includes(name.toLowerCase()) || this.core.isRedacted(name)) return true;
+    return judgeOf(name)?.(value) === true && !this.core.isAllowed?.(name);
   }
 
   query(query: string): string {
@@ -22,10 +20,10 @@ export class Masker {
       /(^|[&;#])([^&;#=]*)=([^&#]*)/g,
       (pair, before: string, name: string, value: string) => {
         // A value may itself be a URL with a query, as a redirect target is.
-        const names = [name, ...(decodeAscii(value).match(/[^?&;#=]+(?==[^=])/g) ?? [])].map(
-          decodeAscii,
+        const names = [name, ...(decodeAscii(value).match(/[^?&;#=]+(?==[^=])/g) ?? [])];
+        const isSecret = names.some((one, i) =>
+          this.isSecret(decodeAscii(one), i === 0 ? value : undefined, judgeOfParameter),
         );
-        const isSecret = names.some((one) => isSecretParameter(one) || this.isSecret(one));
         return isSecret && value !== '' ? `${before}${name}=${REDACTED}` : pair;
       },
     );
@@ -38,5 +36,5 @@ export class Masker {
 
   /** For `JSON.parse`, and for copies of parsed data. */
   readonly reviver = (key: string, value: unknown): unknown =>
-    key !== '' && this.isSecret(key) ? REDACTED : value;
+    key !== '' && this.isSecret(key, value) ? REDACTED : value;
 }

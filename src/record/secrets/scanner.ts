@@ -1,50 +1,47 @@
+// The one way in to this folder. An instance exists only while `secrets` is on.
+import { ANY, cluesIn } from '../masking/clues.js';
+import { NAMED_VALUES } from '../masking/named-values.js';
+import { judgeOf, judgeOfParameter } from '../masking/names.js';
+import { maskText, REDACTED, type Form, type Hiding } from '../masking/spans.js';
 import { noneMasked, type SecretKind } from '../stats.js';
-import { cluesIn, SEPARATOR } from './clues.js';
-import { DETECTORS } from './detectors.js';
-import { maskNamedValues, maskUrlPasswords, type Hiding } from './named-values.js';
-import { isSecretName, isSecretParameter } from './names.js';
-import { maskSpans, REDACTED, spanOf } from './spans.js';
+import { DATABASE_FORMS, hasQuery, judgeOfBound } from './databases.js';
+import { LOOKS } from './looks.js';
+import { PHRASES } from './phrases.js';
+import { hidesField, hidesItem, SIBLING_KEY } from './siblings.js';
 
-const hidingInKey: Hiding = (name, inQuery) =>
-  (inQuery ? isSecretParameter(name) : isSecretName(name)) ? 'all' : undefined;
+const hidingInKey: Hiding = (name, inQuery) => (inQuery ? judgeOfParameter(name) : judgeOf(name));
 
-/** Finds secrets by their look, and counts what is masked. */
+/** What `secrets` adds to `redact`: more names, more forms, and a count of what is masked. */
 export class SecretScanner {
   counts: Record<SecretKind, number> = noneMasked();
   /** Until then, no map's keys need to be masked. */
   hasMetSecretKey = false;
-  /** The user's own. No clue rules them out. */
-  readonly patterns: readonly RegExp[];
+  readonly forms: Form[];
+  /** The clues that every text has: no clue rules out the user's own patterns. */
+  readonly clues: number;
+  readonly judgeOf = judgeOf;
+  readonly judgeOfParameter = judgeOfParameter;
+  readonly judgeOfBound = judgeOfBound;
+  readonly hasQuery = hasQuery;
+  readonly siblingKey = SIBLING_KEY;
+  readonly hidesField = hidesField;
+  readonly hidesItem = hidesItem;
 
-  constructor(patterns: readonly RegExp[]) {
-    this.patterns = patterns.map(
-      ({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, '')}g`),
-    );
-  }
-
-  mask(text: string, clues: number): string {
-    let masked = text;
-    for (const { kind, clue, pattern, locate } of DETECTORS)
-      if (clues & clue) masked = maskSpans(masked, pattern, locate, () => this.counts[kind]++);
-    return masked;
-  }
-
-  maskOwn(text: string): string {
-    let masked = text;
-    for (const pattern of this.patterns)
-      masked = maskSpans(masked, pattern, spanOf, () => this.counts.pattern++);
-    return masked;
+  constructor(
+    patterns: readonly RegExp[] = [],
+    readonly allow: readonly string[] = [],
+  ) {
+    const own = patterns
+      .map(({ source, flags }) => new RegExp(source, `${flags.replace(/[dgy]/g, '')}g`))
+      .map((pattern): Form => ({ kind: 'pattern', clue: ANY, pattern }));
+    this.forms = [...own, ...LOOKS, ...DATABASE_FORMS, ...PHRASES, ...NAMED_VALUES];
+    this.clues = own.length > 0 ? ANY : 0;
   }
 
   /** A key may be a secret itself, as in a map from tokens to users. */
   maskKey(key: string): string {
-    const own = this.maskOwn(key);
-    const clues = cluesIn(own);
-    if (clues === 0) return own;
-    const masked = this.mask(own, clues);
-    if (!(clues & SEPARATOR)) return masked;
-    const url = maskUrlPasswords(masked, () => this.counts.url_password++);
-    return maskNamedValues(url, hidingInKey, () => this.counts.name++);
+    const search = { hiding: hidingInKey, counts: this.counts };
+    return maskText(key, cluesIn(key) | this.clues, this.forms, search);
   }
 
   /** In place. True if any was masked. */

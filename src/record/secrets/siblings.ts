@@ -1,51 +1,40 @@
 // Values whose name is not their key, but stands beside them: `{ name: 'Cookie', value }`.
-import { hasShortFlagValue } from './short-flags.js';
+import { peek, wordsIn } from '../masking/arguments.js';
+import { maskForm, type Hiding } from '../masking/spans.js';
+import { hasQuery, judgeOfBound } from './databases.js';
+import { SHORT_FLAG } from './phrases.js';
 
-const NAME_KEYS = ['name', 'key', 'Name', 'Key'];
+export const SIBLING_KEY = /^(?:(?:string)?values?|(?:spawn)?arg[sv]|param(?:eter)?s|bindings)$/;
 
-/** Words of HELLO, MIGRATE, CONFIG and ACL that a password follows. */
-const REDIS_LOGIN = /^(?:auth2?|requirepass|masterauth|setuser)$/i;
-const REDIS_COMMAND = /^(?:hello|migrate|config|acl)$/i;
+const NAME_KEYS = ['name', 'key', 'Name', 'Key', 'path'];
+const QUERY_KEYS = ['sql', 'query', 'text', 'statement'];
 const PROGRAM_KEYS = ['path', 'cmd', 'command', 'file'];
-const MAX_ARGUMENTS = 16;
-const MAX_ARGUMENT_LENGTH = 256;
 
-/** A header's or a variable's name, and no sentence. */
-export function isName(value: unknown): value is string {
-  return typeof value === 'string' && /^[\w.-]{1,64}$/.test(value);
-}
-
-export function nameIn(source: object): string | undefined {
-  return NAME_KEYS.map((key) => peek(source, key)).find(isName);
-}
-
-/** The command that ioredis puts on its errors. */
-export function isRedisLogin(command: object, args: unknown): boolean {
-  const name = peek(command, 'name');
-  if (typeof name !== 'string' || !Array.isArray(args)) return false;
-  if (name.toLowerCase() === 'auth') return true;
-  if (!REDIS_COMMAND.test(name)) return false;
-  return wordsIn(args).some((word) => REDIS_LOGIN.test(word));
-}
-
-/** As in the errors of `child_process`, which name the program beside its arguments. */
-export function isLoginCommand(command: object, args: unknown): boolean {
-  if (!Array.isArray(args)) return false;
-  const program = PROGRAM_KEYS.map((key) => peek(command, key)).find(isText) ?? '';
-  const words = [program, ...wordsIn(args)].map((word) => word.slice(0, MAX_ARGUMENT_LENGTH));
+/** For a `key` that fits `SIBLING_KEY`. */
+export function hidesField(source: object, key: string, value: unknown, hiding: Hiding): boolean {
+  if (/value$/i.test(key)) return NAME_KEYS.some((at) => hides(peek(source, at), value, hiding));
+  const isQuery = (): boolean => QUERY_KEYS.some((at) => hasQuery(peek(source, at)));
+  if (judgeOfBound(key, isQuery)?.(value)) return true;
+  if (!Array.isArray(value) || !key.includes('arg')) return false;
+  // The errors of `child_process` name the program beside its arguments.
+  const program = PROGRAM_KEYS.map((at) => peek(source, at)).find((at) => typeof at === 'string');
+  const words = [program ?? '', ...wordsIn(value)].map((word) => word.slice(0, 256));
   // No shell reads these, so none of its marks ends the command.
-  return hasShortFlagValue(words.join(' ').replace(/[\n|;&'"]/g, '_'));
+  const command = words.join(' ').replace(/[\n|;&'"]/g, '_');
+  return maskForm(command, SHORT_FLAG, { hiding }) !== command;
 }
 
-function wordsIn(args: readonly unknown[]): string[] {
-  return Array.from({ length: MAX_ARGUMENTS }, (_, i) => peek(args, i)).filter(isText);
+/** The item after `name` in a list. `isEntry`: the list is a pair in another list. */
+export function hidesItem(name: string, value: unknown, isEntry: boolean, hiding: Hiding): boolean {
+  if (name[0] !== '-' || !/^--(?!no-)/.test(name)) return isEntry && hides(name, value, hiding);
+  return (
+    typeof value === 'string' && !value.startsWith('--') && hides(name.slice(2), value, hiding)
+  );
 }
 
-function isText(value: unknown): value is string {
-  return typeof value === 'string';
-}
-
-/** Runs no getter, since each is run once only. */
-function peek(source: object, key: string | number): unknown {
-  return Object.getOwnPropertyDescriptor(source, key)?.value;
+/** A sentence is no name, and a number beside a name is most often a measurement. */
+function hides(name: unknown, value: unknown, hiding: Hiding): boolean {
+  if (typeof name !== 'string' || !/^[\w.-]{1,64}$/.test(name)) return false;
+  if (value === null || typeof value === 'number' || typeof value === 'boolean') return false;
+  return hiding(name)?.(value) ?? false;
 }

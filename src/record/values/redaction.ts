@@ -1,20 +1,9 @@
-import { CleanTexts } from '../secrets/clean-texts.js';
-import { cluesIn, COLOUR, OPTION, SEPARATOR } from '../secrets/clues.js';
-import { maskColoured } from '../secrets/colours.js';
-import { maskParts } from '../secrets/multipart.js';
-import { maskNamedValues, maskUrlPasswords, type Hiding } from '../secrets/named-values.js';
-import {
-  isHarmlessName,
-  isKeyVariable,
-  isSecretName,
-  isSecretParameter,
-  isTokensName,
-} from '../secrets/names.js';
-import { isSecretFlag } from '../secrets/phrases.js';
+import { isRedisLogin } from '../masking/arguments.js';
+import { CleanTexts } from '../masking/clean-texts.js';
+import { cluesIn } from '../masking/clues.js';
+import { NAMED_VALUES } from '../masking/named-values.js';
+import { ALWAYS, maskText, REDACTED, type Hiding, type Judge } from '../masking/spans.js';
 import type { SecretScanner } from '../secrets/scanner.js';
-import { isLoginCommand, isName, isRedisLogin, nameIn } from '../secrets/siblings.js';
-import { REDACTED } from '../secrets/spans.js';
-import { isCount, isLikeAKey } from '../secrets/words.js';
 
 export { REDACTED };
 
@@ -25,15 +14,18 @@ const MAX_CACHED_KEY_LENGTH = 128;
 /** What is left to match of one dotted path. */
 type Remainder = readonly string[];
 
+/** A bare name's path starts with the one, and a path of `secrets.allow` ends with the other. */
+const [ANY_DEPTH, ALLOW] = ['ANY DEPTH', 'ALLOW']; // Keys are compared in lower case, so none is these.
+
 /** What a value's key says of it. */
 type Form =
   | 'text' // it has names and values in it
   | 'pairs' // a list of names and values by turns
-  | 'tokens' // at any depth, a text is a secret and a number is a count
-  | 'key' // a secret, if it looks like one
-  | 'value' // its name may be in a field beside it
-  | 'args' // a command's
+  | 'sibling' // the fields beside it say whether it is secret
   | undefined;
+
+/** The name of what follows, as in `name=` or `"name": "Bearer `. */
+const NAME_BEFORE = /(?<=([\w.-]{1,128})[\\"'`]{0,8} ?(?:=>?|:) ?[\\"'`]{0,8}(?:[A-Z][a-z]+ )?)/y;
 
 /** URLs, queries, bodies, raw headers, and the texts of an error, which may quote any of them. */
 const TEXT_KEY =
@@ -42,39 +34,39 @@ const PAIRS_KEY = /^raw(?:headers|trailers)$/;
 
 interface Rules {
   readonly patterns: readonly string[];
-  readonly names: ReadonlySet<string>;
   readonly secrets: SecretScanner | undefined;
-  /** One step per set of remainders, so their number depends on the rules and not on the data. */
-  readonly steps: Map<string, RedactionStep>;
+  /** By their remainders, so their number depends on the rules and not on the data. */
+  readonly steps: Map<string, RedactionStep[]>;
 }
 
 /** A position in a value, as `redact` and `secrets` see it. */
 export class RedactionStep {
+  /** Undefined too at a position that `secrets.allow` names. */
   readonly secrets: SecretScanner | undefined;
-  readonly form: Form;
   readonly #rules: Rules;
   readonly #remainders: readonly Remainder[];
+  readonly #hasPaths: boolean;
+  readonly #form: Form;
+  /** For a name under which only some values are secret. */
+  readonly #judge: Judge | undefined;
   readonly #clean = new CleanTexts();
   readonly #next = new Map<string, RedactionStep | null>();
 
-  private constructor(rules: Rules, remainders: readonly Remainder[], form: Form) {
-    this.secrets = rules.secrets;
-    this.form = form;
+  private constructor(rules: Rules, remainders: readonly Remainder[], form?: Form, judge?: Judge) {
+    this.secrets = remainders.some(isAllowed) ? undefined : rules.secrets;
     this.#rules = rules;
     this.#remainders = remainders;
+    this.#hasPaths = remainders.some(([head]) => head !== ANY_DEPTH);
+    this.#form = form;
+    this.#judge = judge;
   }
 
   /** The step at the top of a record. Undefined if nothing is to be hidden. */
   static compile(patterns: readonly string[], secrets?: SecretScanner): RedactionStep | undefined {
     if (patterns.length === 0 && secrets === undefined) return undefined;
-    const paths = patterns.map(segmentsOf);
-    const isName = (path: Remainder): boolean => path.length === 1 && path[0] !== '*';
-    const names = new Set(paths.filter(isName).flat());
-    return new RedactionStep(
-      { patterns, names, secrets, steps: new Map() },
-      paths.filter((path) => !isName(path)),
-      undefined,
-    );
+    const allowed = (secrets?.allow ?? []).map((pattern) => [...pathOf(pattern), ALLOW]);
+    const rules: Rules = { patterns, secrets, steps: new Map() };
+    return new RedactionStep(rules, [...patterns.map(pathOf), ...allowed]);
   }
 
   /** The step at the top of a record, under the rules of `base` and these too. */
@@ -88,46 +80,51 @@ export class RedactionStep {
   /** The text at this position, without its secrets. `isUrl`: whatever its key says. */
   mask(text: string, isUrl = false): string {
     const { secrets } = this;
-    if (secrets === undefined && this.form !== 'text' && !isUrl) return text;
-    if (this.#hidesWhole(text)) {
+    if (this.#rules.secrets === undefined && this.#form !== 'text' && !isUrl) return text;
+    if (this.#judge?.(text) && text !== REDACTED) {
       secrets!.counts.name++;
       return REDACTED;
     }
     if (this.#clean.has(text)) return text;
-    const own = secrets !== undefined && secrets.patterns.length > 0 ? secrets.maskOwn(text) : text;
-    const clues = cluesIn(own);
-    const masked =
-      clues === 0
-        ? own
-        : clues & COLOUR
-          ? maskColoured(own, (shown) => this.#maskByClues(shown, cluesIn(shown)), secrets)
-          : this.#maskByClues(own, clues);
+    const clues = cluesIn(text) | (secrets?.clues ?? 0);
+    const masked = clues === 0 ? text : this.#search(text, clues);
     if (masked === text) this.#clean.offer(text);
     return masked;
   }
 
-  #hidesWhole(text: string): boolean {
-    if (this.form === 'key') return isLikeAKey(text);
-    return this.form === 'tokens' && !isCount(text) && text !== REDACTED;
+  #search(text: string, clues: number): string {
+    const { secrets } = this;
+    let isQuery: boolean | undefined;
+    const hasQuery = (): boolean => (isQuery ??= secrets!.hasQuery(text));
+    return maskText(text, clues, secrets?.forms ?? NAMED_VALUES, {
+      hiding: (name, inQuery) => this.#judgeOf(name, inQuery, hasQuery),
+      counts: this.#rules.secrets?.counts,
+      isAllowed: secrets?.allow.length ? this.#isAllowedAt : undefined,
+    });
   }
 
-  #maskByClues(text: string, clues: number): string {
-    const { secrets } = this;
-    let masked = secrets ? secrets.mask(text, clues) : text;
-    if (!(clues & SEPARATOR)) return masked;
-    if (this.enter('password') === null)
-      masked = maskUrlPasswords(masked, () => secrets && secrets.counts.url_password++);
-    const hiding: Hiding = (name, inQuery) => {
-      const step = this.enter(
-        name.includes('[') ? name.replaceAll('[', '.').replaceAll(']', '') : name,
-      );
-      if (step === null || (inQuery && secrets !== undefined && isSecretParameter(name)))
-        return 'all';
-      return step.form === 'tokens' ? 'text' : step.form === 'key' ? 'key' : undefined;
-    };
-    const count = (): unknown => secrets && secrets.counts.name++;
-    if (clues & OPTION) masked = maskParts(masked, hiding, count);
-    return maskNamedValues(masked, hiding, count);
+  readonly #hiding: Hiding = (name) => this.#judgeOf(name);
+
+  #judgeOf(name: string, inQuery = false, hasQuery?: () => boolean): Judge | undefined {
+    const path = name.includes('[') ? name.replaceAll('[', '.').replaceAll(']', '') : name;
+    const step = this.enter(path);
+    if (step === null) return this.secrets || !this.#remaindersBelow(path) ? ALWAYS : undefined;
+    const secrets = this.secrets && step.secrets;
+    if (secrets === undefined) return undefined;
+    if (step.#form === 'sibling' && hasQuery) return secrets.judgeOfBound(name, hasQuery);
+    return (inQuery && secrets.judgeOfParameter(name)) || step.#judge;
+  }
+
+  readonly #isAllowedAt = (text: string, start: number): boolean => {
+    NAME_BEFORE.lastIndex = start;
+    const name = NAME_BEFORE.exec(text)?.[1];
+    return name !== undefined && this.allows(name);
+  };
+
+  /** True if `secrets.allow` names the key, and `redact` does not. */
+  allows(key: string): boolean {
+    const step = this.enter(key);
+    return step !== null && step.#remainders.some(isAllowed);
   }
 
   /** The step below `key`, or null if that key's value is secret. */
@@ -146,11 +143,11 @@ export class RedactionStep {
     // That a secret is there, or is not, is no secret.
     if (step === null)
       return isFlag(value) && this.#remaindersBelow(key) !== undefined ? this : null;
-    if (step.form === undefined) return step;
-    if (step.form === 'value') return this.#hidesBeside(nameIn(source), value) ? null : step;
-    if (step.form !== 'args') return step;
-    if (this.secrets !== undefined && isLoginCommand(source, value)) return null;
-    return isRedisLogin(source, value) && this.enter('password') === null ? null : step;
+    if (step.#judge !== undefined)
+      return typeof value !== 'string' && !isFlag(value) && step.#judge(value) ? null : step;
+    if (step.#form !== 'sibling') return step;
+    if (step.secrets?.hidesField(source, key, value, this.#hiding)) return null;
+    return key === 'args' && isRedisLogin(source, value) && step.#judgeOf('password') ? null : step;
   }
 
   /** The item after `earlier`, which may name it. `isEntry`: the list is a pair in another list. */
@@ -159,87 +156,77 @@ export class RedactionStep {
     const step = this.#enterIndex(index);
     const name = index > 0 ? earlier[index - 1] : undefined;
     if (step === null || typeof name !== 'string') return step;
-    if (this.form === 'pairs' && index % 2 === 1) return this.enter(name);
-    if (this.secrets === undefined) return step;
-    const isHidden = name.startsWith('--')
-      ? isSecretFlag(name) && typeof value === 'string' && !value.startsWith('--')
-      : isEntry && isName(name) && this.#hidesBeside(name, value);
-    return isHidden ? null : step;
-  }
-
-  /** A number beside a name is most often a measurement. */
-  #hidesBeside(name: string | undefined, value: unknown): boolean {
-    if (name === undefined || typeof value === 'number' || isFlag(value)) return false;
-    const step = this.enter(name);
-    return step === null || (step.form === 'key' && typeof value === 'string' && isLikeAKey(value));
+    if (this.#form === 'pairs' && index % 2 === 1) return this.enter(name);
+    return step.secrets?.hidesItem(name, value, isEntry, this.#hiding) ? null : step;
   }
 
   /** A path may name an item by its index or `*`, or pass through the list without naming one. */
   #enterIndex(index: number): RedactionStep | null {
-    if (this.#remainders.length === 0) return this;
-    const named = advance(this.#remainders, String(index));
+    if (!this.#hasPaths) return this;
+    const paths = this.#remainders.filter(([head]) => head !== ANY_DEPTH);
+    const named = advance(paths, String(index));
     if (named.length === 0) return this;
-    return named.some(isMatched) ? null : this.#stepFor([...this.#remainders, ...named], this.form);
+    if (named.some(isMatched)) return null;
+    const judge = named.some(isAllowed) ? undefined : this.#judge;
+    return this.#stepFor([...this.#remainders, ...named], this.#form, judge);
   }
 
   #follow(key: string): RedactionStep | null {
-    if (this.secrets !== undefined && !this.secrets.noteKey(key) && isSecretName(key)) return null;
     const remainders = this.#remaindersBelow(key);
-    return remainders === undefined ? null : this.#stepFor(remainders, this.#formOf(key));
+    const { secrets } = this.#rules;
+    const namesItself = secrets?.noteKey(key);
+    if (remainders === undefined) return null;
+    const isJudged = !namesItself && !remainders.some(isAllowed);
+    const judge = isJudged ? secrets?.judgeOf(key, this.#judge) : undefined;
+    return judge === ALWAYS ? null : this.#stepFor(remainders, this.#formOf(key), judge);
   }
 
   /** Undefined if `redact` hides the key. A dotted one counts as a path, as in OpenTelemetry. */
   #remaindersBelow(key: string): readonly Remainder[] | undefined {
     let remainders = this.#remainders;
-    if (this.#rules.patterns.length === 0) return remainders;
+    if (remainders.length === 0) return remainders;
     for (const segment of key.toLowerCase().split('.')) {
       remainders = advance(remainders, segment);
-      if (this.#rules.names.has(segment) || remainders.some(isMatched)) return undefined;
+      if (remainders.some(isMatched)) return undefined;
     }
     return remainders;
   }
 
   #formOf(key: string): Form {
     const lower = key.toLowerCase();
-    if (this.secrets !== undefined) {
-      if (this.form === 'tokens' ? !isHarmlessName(key) : isTokensName(key)) return 'tokens';
-      if (isKeyVariable(key)) return 'key';
-      if (key === 'spawnargs' || key === 'argv') return 'args';
-      if (lower === 'value') return 'value';
-    }
-    if (key === 'args') return 'args';
+    if (key === 'args' || this.#rules.secrets?.siblingKey.test(lower)) return 'sibling';
     return TEXT_KEY.test(lower) ? 'text' : PAIRS_KEY.test(lower) ? 'pairs' : undefined;
   }
 
-  #stepFor(remainders: readonly Remainder[], form: Form): RedactionStep {
+  #stepFor(remainders: readonly Remainder[], form: Form, judge: Judge | undefined): RedactionStep {
     const distinct = new Map(remainders.map((path) => [path.join('.'), path]));
     const id = JSON.stringify([form, ...[...distinct.keys()].toSorted()]);
-    let step = this.#rules.steps.get(id);
+    const steps = this.#rules.steps.get(id) ?? [];
+    let step = steps.find((one) => one.#judge === judge);
     if (!step) {
-      step = new RedactionStep(this.#rules, [...distinct.values()], form);
-      this.#rules.steps.set(id, step);
+      step = new RedactionStep(this.#rules, [...distinct.values()], form, judge);
+      this.#rules.steps.set(id, [...steps, step]);
     }
     return step;
   }
 }
 
 export function isRedactPattern(pattern: unknown): pattern is string {
-  return typeof pattern === 'string' && !segmentsOf(pattern).includes('');
+  return typeof pattern === 'string' && !pathOf(pattern).includes('');
 }
 
 /** Also takes the bracket forms `a[*].b`, `a[0]` and `a["b-c"]`. */
-function segmentsOf(pattern: string): string[] {
-  return pattern
-    .toLowerCase()
-    .replace(/\[(["']?)(.*?)\1\]/g, '.$2')
-    .replace(/^\./, '')
-    .split('.');
+function pathOf(pattern: string): string[] {
+  const dotted = pattern.toLowerCase().replace(/\[(["']?)(.*?)\1\]/g, '.$2');
+  const path = dotted.replace(/^\./, '').split('.');
+  return path.length === 1 && path[0] !== '*' ? [ANY_DEPTH, ...path] : path;
 }
 
 function advance(remainders: readonly Remainder[], segment: string): Remainder[] {
-  return remainders
-    .filter(([head]) => head === segment || head === '*')
-    .map((path) => path.slice(1));
+  return remainders.flatMap((path) => {
+    if (path[0] === ANY_DEPTH) return path[1] === segment ? [path, path.slice(2)] : [path];
+    return path[0] === segment || path[0] === '*' ? [path.slice(1)] : [];
+  });
 }
 
 function isFlag(value: unknown): boolean {
@@ -248,4 +235,8 @@ function isFlag(value: unknown): boolean {
 
 function isMatched(remainder: Remainder): boolean {
   return remainder.length === 0;
+}
+
+function isAllowed(remainder: Remainder): boolean {
+  return remainder[0] === ALLOW;
 }

@@ -145,6 +145,7 @@ it('masks what is printed before start', async () => {
 it.each([
   ['yes', 'secrets must be'],
   [{ patterns: ['a'] }, 'secrets.patterns[0] must be a regular expression'],
+  [{ allow: ['a..b'] }, 'secrets.allow[0] must be a key name or a dotted path'],
   [{ pattern: [] }, 'secrets.pattern is not an option'],
 ])('refuses secrets: %j', (secrets, message) => {
   expect(() => start({ secrets })).toThrow(message);

@@ -1,7 +1,5 @@
 /** A shorter text is scanned as fast as it is looked up. */
-const SHORTEST = 8;
-const LONGEST = 512;
-const MAX_TEXTS = 1024;
+const [SHORTEST, LONGEST, MAX_TEXTS] = [8, 512, 1024];
 
 /** Ids come once, and messages again and again. Taking few of those offered keeps mostly the latter. */
 const TAKES_ONE_IN = 61;
@@ -12,18 +10,14 @@ export class CleanTexts {
   #offered = 0;
 
   has(text: string): boolean {
-    return isWorthKeeping(text) && this.#texts.has(text);
+    return text.length >= SHORTEST && text.length <= LONGEST && this.#texts.has(text);
   }
 
   offer(text: string): void {
-    if (!isWorthKeeping(text) || ++this.#offered < TAKES_ONE_IN) return;
+    if (text.length < SHORTEST || text.length > LONGEST || ++this.#offered < TAKES_ONE_IN) return;
     this.#offered = 0;
     if (this.#texts.size >= MAX_TEXTS) this.#texts.clear();
     // A copy, since a slice would keep all of the text that it was cut from.
     this.#texts.add(text.split('').join(''));
   }
-}
-
-function isWorthKeeping({ length }: string): boolean {
-  return length >= SHORTEST && length <= LONGEST;
 }

@@ -1,0 +1,278 @@
+// What is secret and what is harmless, in what programs log. The labels are model-labelled.
+//
+// A row is [source, logged, kind]. «…» marks each secret, and `hidden` a field's whole value. The
+// kind is `name` unless given. A source that names a library printed that text, with some lines
+// left out; `console` rows are printed as the tests run. `typed` rows follow a format or a habit.
+import { Console } from 'node:console';
+import { Writable } from 'node:stream';
+import { armor, CARD, filler, JWT, pem } from './samples.ts';
+
+export const HIDDEN = Symbol('hidden');
+const hidden = (value) => ({ [HIDDEN]: value });
+
+const RAW = 'Zq8' + 'vLm3Xw9Tk2';
+const S = `«${RAW}»`;
+const basic = (text) => Buffer.from(text).toString('base64');
+const part = (name, headers = '') =>
+  `--b\r\nContent-Disposition: form-data; name="${name}"\r\n${headers}\r\n`;
+
+/** A row of what the console prints, with these parts of it marked. */
+function printed(call, ...secrets) {
+  let text = '';
+  const write = (chunk, _encoding, done) => ((text += chunk), done());
+  call(new Console({ stdout: new Writable({ write }), colorMode: false }));
+  for (const secret of secrets) text = text.replace(secret, '«$&»');
+  return ['console', text.trimEnd()];
+}
+
+const FRAME =
+  '\n    at NodePgPreparedQuery.queryWithCache (/app/node_modules/drizzle-orm/pg-core/session.js:41:15)';
+const INSERT = 'insert into "users" ("id", "email", "password") values ($1, $2, $3)';
+const DRIZZLE = `Failed query: ${INSERT}\nparams: «1,a@b.c,${RAW}»`;
+
+/** Each is masked just where it is marked. */
+// prettier-ignore
+export const FOUND = [
+  ['drizzle-orm', DRIZZLE],
+  ['drizzle-orm', `Error: ${DRIZZLE}${FRAME}`],
+  ['drizzle-orm', JSON.stringify({ message: DRIZZLE, level: 'error' })],
+  ['drizzle-orm', `Failed query: select "id" from "sessions" where "id" = $1\nparams: «two\nlines»${FRAME}`],
+  ['drizzle-orm', { query: INSERT, params: hidden([1, 'a@b.c', RAW]) }],
+  ['drizzle-orm', `Query: ${INSERT} -- params: «[1, "a@b.c", "${RAW}"]»`],
+  ['typeorm', `query failed: INSERT INTO \`users\`(\`id\`, \`email\`, \`password\`) VALUES (?, ?, ?) -- PARAMETERS: «[1,"a@b.c","${RAW}"]»`],
+  ['typeorm', `Could not find any entity of type "users" matching: {\n    "id": 99,\n    "password": "${S}"\n}`],
+  ['postgres', { query: 'insert into users(id,email,password) values($1,$2,$3)', parameters: hidden([1, 'x', RAW]), args: hidden([1, 'x', RAW]), types: [23, 25, 25] }],
+  ['pg', `Failing row contains («5, null, ${RAW}, null, null»).`],
+  ['pg', `Key (password)=(${S}) already exists.`],
+  ['pg', `Key (user_id, reset_token)=(«7, a(b), c») already exists.`],
+  ['pg', { text: 'update users set password=$1 where id=1', values: hidden([RAW]) }],
+  ['mysql2', `update users set \`password\` = '${S}', \`age\` = 3 where nope=1`],
+  ['mysql2', `insert into users(id,email,password) values(«1,'a@b.c','${RAW}'»)`],
+  ['mysql2', `Duplicate entry '${S}' for key 'password'`],
+  ['mysql2', `Duplicate entry '${S}' for key 'users.users_api_token_unique'`],
+  ['mysql2', `Incorrect integer value: '${S}' for column \`shop\`.\`users\`.\`api_token\` at row 1`],
+  ['knex', `insert into \`users\` (\`email\`, \`id\`, \`password\`) values («'a@b.c', 1, '${RAW}'), ('d@b.c', 7, 'a)b'») - Duplicate entry '1' for key 'PRIMARY'`],
+  ['knex', `{\n  method: 'update',\n  bindings: «[ '${RAW}', 1 ]»,\n  sql: 'update "users" set "password" = ? where "nope" = ?'\n}`],
+  ['sequelize', `SELECT \`id\`, \`password\` FROM \`users\` AS \`user\` WHERE \`user\`.\`password\` = '${S}' LIMIT 1;`],
+  ['sequelize', `sql: \`INSERT INTO "users" ("id","password") VALUES («1,'${RAW}'») RETURNING "id","password";\`,`],
+  ['sequelize', { errors: [{ message: 'password must be unique', path: 'password', value: hidden(RAW) }] }],
+  ['sequelize', `      path: 'password',\n      value: '${S}',\n      origin: 'DB',`],
+  ['mikro-orm', `insert into "users" ("email", "id", "password") values («'a@b.c', 1, '${RAW}'») - duplicate key value violates unique constraint "users_pkey"`],
+  ['slonik', { sql: 'select 1 from users where id=9 and password=$slonik_1', values: hidden([RAW]) }],
+  ['prisma', `  data: {\n    id: "x",\n        ~~~\n    email: "a",\n    password: "${S}"\n  }`],
+  ['prisma', { query: 'SELECT "id" FROM "public"."users" WHERE "password" = $1 LIMIT $2', params: hidden(`["${RAW}","1"]`) }],
+  ['mongoose', `E11000 duplicate key error collection: shop.us index: password_1 dup key: { password: "${S}" }`],
+  ['mongoose', `U validation failed: password: Path \`password\` (\`${S}\`, length 16) is longer than the maximum allowed length (14).`],
+  ['mongoose', `\`${S}\` is not a valid enum value for path \`token\`.`],
+  ['mongoose', JSON.stringify(`Cast to Number failed for value "${S}" (type string) at path "pin" for model "U"`)],
+  ['mongoose', { name: 'CastError', stringValue: hidden(`"${RAW}"`), value: hidden(RAW), path: 'pin' }],
+
+  printed((c) => c.log('JWT_SECRET', RAW), RAW),
+  printed((c) => c.log('DB_PASSWORD', 'sunshine'), 'sunshine'),
+  printed((c) => c.log('user', 'ann', 'password', 'hunter2', 'ok'), 'hunter2'),
+  printed((c) => c.log('[auth] accessToken', 'Pa$$word!'), 'Pa$$word!'),
+  printed((c) => c.log('using API key', RAW), RAW),
+  printed((c) => c.log('password:', 'sunshine'), 'sunshine'),
+  printed((c) => c.log({ password: `it's "x"`, n: 1 }), `it's "x"`),
+  printed((c) => c.log({ cvv: 123, pin: 12 }), '123', /(?<=pin: )12/),
+  printed((c) => c.log({ credentials: { id: 'a', n: [1] }, n: 1 }), /\{ id.*?\] \}/),
+  printed((c) => c.log({ secrets: new Map([['a', 'b']]), n: 1 }), /Map.*?\}/),
+  printed((c) => c.log({ session: Object.assign(Object.create(null), { a: 1 }), n: 1 }), /\[Obj.*?\}/),
+  printed((c) => c.log({ privateKey: Buffer.from('ab'), n: 1 }), /<.*>/),
+  printed((c) => c.log({ secret: `${filler(60)}\n${filler(60)}`, n: 1 }), /aB[^]*(?=')/),
+  printed((c) => c.log({ tokens: { access: RAW } }), /\{ access.*?\}/),
+  printed((c) => c.log(new Map([['password', RAW]])), RAW),
+  printed((c) => c.log(new Headers({ 'x-api-key': RAW })), RAW),
+  printed((c) => c.log([['accept', 'a'], ['x-api-key', RAW]]), RAW),
+  printed((c) => c.log([{ name: 'Authorization', value: RAW }]), RAW),
+  printed((c) => c.log(['login', '--token', RAW, '--auth', '--user', 'ann']), RAW),
+  printed((c) => c.table([{ user: 'ann', password: RAW }, { user: 'bob' }]), `'${RAW}'`),
+  printed((c) => c.table([{ note: 'a │ b', password: RAW, n: 1 }]), `'${RAW}'`),
+  printed((c) => c.table({ PORT: 80, JWT_SECRET: RAW }), `'${RAW}'`),
+  printed((c) => c.table(new Map([['apiKey', RAW], ['region', 'eu']])), `'${RAW}'`),
+  ['Node.js 20', `┌─────────┬───────┬─────────────────┐\n│ (index) │ user  │    password     │\n├─────────┼───────┼─────────────────┤\n│    0    │ 'ann' │ «'${RAW}'» │\n└─────────┴───────┴─────────────────┘`],
+
+  ['typed', { GITHUB_TOKEN_PROD: hidden(RAW), tokenData: hidden({ a: 'b' }), tokenValue: hidden('abc') }],
+  ['typed', { token: hidden(123), resetToken: hidden(123456), nextToken: hidden('abc'), passwordAgain: hidden('abc') }],
+  ['typed', { pwd: hidden('abc'), MYSQL_PWD: hidden('/abc'), pass: hidden(123), DB_PASS: hidden('abc') }],
+  ['typed', 'GITHUB_TOKEN_PROD=«sunshine» tokenInput=«123456» tokens=«[abc]»'],
+  ['typed', `${'a'.repeat(200)}.password=«abc»`],
+  ['typed', 'UID=sa;PWD=«abc»;'],
+  ['typed', 'PASS: «test1234»'],
+  ['typed', `got «${JWT}».`, 'jwt'],
+  ['typed', `Bearer%20«${JWT}» in a URL`, 'jwt'],
+  ['typed', `Authorization: Bearer «${JWT}» sent`, 'jwt'],
+  ['typed', `sent Bearer «mF_9.B5f-4.1JqM», twice`, 'authorization'],
+  ['typed', `as Bearer «abcdefghijklmnop» here`, 'authorization'],
+  ['typed', `authorization: basic «${basic('u:p')}»`, 'authorization'],
+  ['typed', `"Basic «${basic('jürgen:open sesame')}»"`, 'authorization'],
+  ['typed', `to postgres://app:«hunter»@db:5432/shop now`, 'url_password'],
+  ['typed', `redis://:«p@ss#1»@cache/a@b`, 'url_password'],
+  ['typed', `amqp://app:«ab/cd+e»@mq`, 'url_password'],
+  ['typed', `key\n«${pem('RSA PRIVATE')}»\nloaded`, 'private_key'],
+  ['typed', `{"pem":"«${pem('PRIVATE').replaceAll('\n', '\\n')}»\\n"}`, 'private_key'],
+  ['typed', `cut «${armor('BEGIN', 'OPENSSH PRIVATE')}\n${filler(70)}» here`, 'private_key'],
+  ['typed', `paid by «${CARD}».`, 'card'],
+  ['typed', `in 2024 «${CARD.match(/.{4}/g).join(' ')}» 123`, 'card'],
+  ['typed', `(«${['5555', '5555', '5555', '4444'].join('-')}»)`, 'card'],
+  ['typed', `amex «${['3782', '822463', '10005'].join(' ')}»`, 'card'],
+  ['typed', `GET /a?x=1&access_token=«abc»&y=2`],
+  ['typed', `/cb?code=«abc»#top`],
+  ['typed', `/in?next=%2Fcb%3Ftoken%3D«abc»%26a%3D1&b=2`],
+  ['typed', `user%5Bpassword%5D=«abc»&a=1`],
+  ['typed', `Server=db;Password=«abc»;Port=1`],
+  ['typed', `run --api-key=«abc» now`],
+  ['typed', `DB_PASSWORD="«two words»" set`],
+  ['typed', `{"a":1,"password": "«a\\"b»","b":2}`],
+  ['typed', `{"body":"{\\"secret\\":\\"«a\\\\\\"b»\\",\\"b\\":2}"}`],
+  ['typed', `{ user: 'ann', password: '«abc»' }`],
+  ['typed', `password: «hunter2» was wrong`],
+  ['typed', `Authorization: Token «abc» sent`],
+  ['typed', `sent Cookie: «a=1; b=2» twice`],
+  ['typed', `GET / HTTP/1.1\r\nX-Api-Key: «abc»\r\nHost: a\r\n`],
+  ['typed', `Authorization: SSWS «abc» sent`],
+  ['typed', `authorization: Bot «a1.b2.c3»`],
+  ['typed', `authorization=Splunk «a1-b2» n=1`],
+  ['typed', `Proxy-Authorization: Acme «a1b2c3» sent`],
+  ['typed', `Authorization: «a1b2c3» sent`],
+  ['typed', `Authorization: Digest «username="a b", nc=1, response="c3"» sent`],
+  ['typed', `{"a":"Authorization: Digest «username=\\"a\\", response=\\"c3\\"»"}`],
+  ['typed', `Authorization: «AWS4-HMAC-SHA256 Credential=a/b, SignedHeaders=a;b, Signature=c3» sent`],
+  ['typed', `curl -H 'Authorization: Key «a1:b2»' x`],
+  ['typed', `DB_PASSWORD=«ab;c&d» PORT=1`],
+  ['typed', `Password=«ab;c»;User Id=sa;`],
+  ['typed', `DB_PASSWORD: «sunshine» is in use`],
+  ['typed', `user: ann\npassword: «sunshine»\nport: 1`],
+  ['typed', `passphrase: «correct-horse-battery-staple» given`],
+  ['typed', `secret: «/aB3dE/6gH9+aB3»`],
+  ['typed', `API key: «a1b2c3» refused`],
+  ['typed', `userTokens=«a1b2c3»`],
+  ['typed', `login --password «sunshine» --user ann`],
+  ['typed', `login --api-key "«two words»" now`],
+  ['typed', `curl -s -u bob:«abc» localhost`],
+  ['typed', `curl --user 'bob:«a b»' localhost`],
+  ['typed', `<a><password>«a b»</password></a>`],
+  ['typed', `<wsse:Password Type="text">«<![CDATA[a<b]]>»</wsse:Password>`],
+  ['typed', `CREATE USER a WITH PASSWORD '«a''b»' LOGIN`],
+  ['typed', `alter user a identified by '«abc»';`],
+  ['typed', `STRIPE_KEY=«a1b2c3d4» PORT=1`],
+  ['typed', `process.env.COSMOS_PRIMARY_KEY = "«ab+a1b2c3d4/e==»"`],
+  ['typed', `{"out":"A=1\\nAPP_KEY=«base64:a1b2c3d4»\\nB=2"}`],
+  ['typed', `/usr/bin/mysql -e 'SHOW TABLES;' \\\n -p«abc»`],
+  ['typed', `{"out":"a\\nmysql.exe -p«abc»"}`],
+  ['typed', `docker --config ./c login host -p=«abc»`],
+  ['typed', JSON.stringify({ body: `${part('pin', 'A: b\r\n')}«abc»\r\n--b--` })],
+  ['typed', `${part('secret"; filename="blob')}«two\nlines»\r\n--b--`],
+  ['typed', `export SUPABASE_SERVICE_ROLE_KEY="«a1b2c3d4»"`],
+  ['typed', `Command failed: mysqldump -h db -uroot -p«sunshine» shop`],
+  ['typed', `mariadb -p'«a b»' -e x`],
+  ['typed', `sshpass -p «sunshine» ssh -p 22 host`],
+  ['typed', `docker login -u ann -p «sunshine» host`],
+  ['typed', `redis-cli -h cache -a «sunshine» ping`],
+  ['typed', `${part('user')}ann\r\n${part('password')}«a b»\r\n--b--`],
+  ['typed', `${part('api_key', 'Content-Type: text/plain\r\n')}«abc»\r\n--b--`],
+  ['typed', `git clone https://«${'a1'.repeat(20)}»@host/a.git`, 'url_password'],
+  ['typed', `https://«${'a1'.repeat(10)}»:@host and more`, 'url_password'],
+  ['typed', `refused password=«abc» twice`],
+  ['typed', `https://hooks.slack.com/services/«T01/B02/${filler(24)}» failed`, 'api_key'],
+  ['typed', `https://discord.com/api/webhooks/1234567/«${filler(68)}»?wait=1`, 'api_key'],
+  ['typed', `https://api.telegram.org/bot123456789:«${filler(35)}»/getMe`, 'api_key'],
+];
+
+/** Nothing of these is masked. */
+// prettier-ignore
+export const KEPT = [
+  ['drizzle-orm', `Failed query: ${INSERT}\nparams: ${FRAME}`],
+  ['pg', 'Key (id)=(1) already exists.'],
+  ['pg', 'duplicate key value violates unique constraint "users_password_key"'],
+  ['pg', 'update users set password=$1 where id=1'],
+  ['mysql2', "Duplicate entry '1' for key 'PRIMARY'"],
+  ['mysql2', 'update `users` set `id` = ?, `password` = ?'],
+  ['knex', 'insert into "users" ("email", "id", "password") values (?, ?, ?), (?, ?, ?)'],
+  ['sequelize', 'SELECT "id", "email", "password", "nope" FROM "users" AS "user" LIMIT 1;'],
+  ['sequelize', { path: 'id', value: '1', sql: 'DELETE FROM "users" WHERE "id" = $1', parameters: [] }],
+  ['prisma', 'Argument `id`: Invalid value provided. Expected Int, provided String.'],
+  printed((c) => c.log('JWT_SECRET', 'is not set')),
+  printed((c) => c.log('JWT_SECRET', 'loaded')),
+  printed((c) => c.log('JWT_SECRET', undefined)),
+  printed((c) => c.log({ params: { id: '7' }, args: ['a'], values: [1, 2], columns: ['password', 'email'] })),
+  printed((c) => c.log({ hasPassword: true, token: null, tokens: { input: 3 }, PWD: '/home/app' })),
+  printed((c) => c.table([{ model: 'small', tokens: 512, pass: 3, password: null }])),
+  ['Node.js', `SyntaxError: Unexpected token '<', "<!DOCTYPE "... is not valid JSON`],
+  ['Node.js', '    at async getToken (/app/auth/token.js:12:3)\n    at verifyToken file:///app/a.js:1:1'],
+  ['typed', { timeToFirstToken: 1520, costPerToken: 0.5, tokenSymbol: 'EURC', deviceTokenAction: 'merge' }],
+  ['typed', { tokenStandard: 'fungible', tokenDecimals: 18, tokenAddress: `0x${'a1'.repeat(20)}`, passwordStrength: 'weak' }],
+  ['typed', { PWD: '/home/app', pwd: 'C:\\app', pass: 3, renderPass: '2' }],
+  ['typed', { query: 'red shoes?', params: { page: 2 } }],
+  ['typed', 'PWD=/home/app pass=3 fail=0 timeToFirstToken=120 {"costPerToken":0.5,"tokenSymbol":"EURC"}'],
+  ['typed', "insert into usage (model, output_tokens) values ('small', 512)"],
+  ['typed', 'POST /auth/token 200 1500ms, and the token expires 2026-03-01T10:00:00Z'],
+  ['typed', 'password reset requested; refresh token rotated; cache key user42'],
+  ['typed', 'secret "db-login" not found'],
+  ['typed', 'auth: [warn] slow'],
+  ['typed', 'PASS src/login2.test.js'],
+  ['typed', 'Bearer token is missing'],
+  ['typed', 'Bearer authentication failed'],
+  ['typed', 'Bearer realm="api"'],
+  ['typed', 'Basic authentication failed, on the Basic plan'],
+  ['typed', 'invalid token: expired'],
+  ['typed', 'if token == null'],
+  ['typed', '{"url":"/a?token=","b":"password="}'],
+  ['typed', 'JsonWebTokenError: jwt malformed\n    at verify (/app/token.js:12:3)'],
+  ['typed', 'output_tokens=512 sortKey=abc123 max_tokens: 4096'],
+  ['typed', 'http://localhost:3000/@ann and http://[::1]:80/a@b and ssh://git@host:22/a'],
+  ['typed', 'task-' + filler(40) + ' sk-learn-is-a-library-for-machine-learning'],
+  ['typed', '4111111111111112, 1234567812345670, 0.4111111111111111 and order-4111111111111111'],
+  ['typed', '41111111-4111-1111-1111-111111111111'],
+  ['typed', pem('PUBLIC')],
+  ['typed', 'failed to refresh token: TypeError: x'],
+  ['typed', 'Error fetching secret: AccessDeniedException: no'],
+  ['typed', 'Could not load credentials: /home/app/.aws/config missing'],
+  ['typed', 'bad credentials: C:\\Users\\app\\key.json'],
+  ['typed', "Unexpected token: '<'"],
+  ['typed', 'auth: user-not-found, token: INVALID_GRANT'],
+  ['typed', 'jsonwebtoken: 9.0.2, next-auth: 4.24.5, {"jsonwebtoken":"^9.0.2"}'],
+  ['typed', 'Invalid password: must be 8 characters'],
+  ['typed', 'password: incorrect'],
+  ['typed', 'cannot reset password: ECONNREFUSED'],
+  ['typed', 'JWT_SECRET: not set'],
+  ['typed', 'authorization: header missing, token=null'],
+  ['typed', 'cache key: user42, tokens: 1,024, {"tokens":{"input":3},"max_tokens":9}'],
+  ['typed', '--password is required; try --token <token>, --no-auth x1 or --password-stdin host'],
+  ['typed', 'docker run -u 1000:1000 app'],
+  ['typed', 'S3_KEY=a/b.png SORT_KEY=id VITE_PUBLIC_KEY=a1 ROUTING_KEY=a.b ER_DUP_KEY: twice'],
+  ['typed', 'INVALID_KEY: The key is bad, DUPLICATE_KEY: E11000, MISSING_KEY: checkout.title'],
+  ['typed', "STRIPE_KEY: please set it where COLUMN_KEY = 'PRI' or IMAGE_KEY=a1b2c3d4.png"],
+  ['typed', '--- PASS: TestLogin (0.00s)'],
+  ['typed', 'find /var/lib/mysql -print'],
+  ['typed', 'https://ContosoEngineering2024@host/a'],
+  ['typed', 'mysql -u root -p shop; mkdir -p a; mysql -P3306 | tail -p1'],
+  ['typed', 'docker run --name mysql -p3306:3306 mysql, docker run -p 80 app, ls redis-cli && ls -a b'],
+  ['typed', 'ssh://deployment-account-01@host and https://continuousintegration@host'],
+  ['typed', '\x1b[36mtoken\x1b[0m: \x1b[31mexpired\x1b[0m'],
+  ['typed', 'usage: login <password> <b>now</b> <secret>false</secret>'],
+  // A name in a text is itself searched as a key is.
+  ['typed', 'a%253Db%253Dc=1 and d%253De=2'],
+];
+
+/** Secrets that get through. */
+// prettier-ignore
+export const MISSED = [
+  ['pg', `invalid input syntax for type uuid: "${S}"`],
+  ['sequelize', `Executing (default): UPDATE "users" SET "name"=$1 WHERE "id" = $2; "${S}", 1`],
+  ['mongoose', `  kind: 'Number',\n  value: '${S}',\n  path: 'pin',`],
+  printed((c) => c.log('password', 'sunshine'), 'sunshine'),
+  printed((c) => c.log('signing in', 'ann', RAW), RAW),
+  ['typed', `insert into users values (1, 'ann', '${S}')`],
+  ['typed', 'token: «sunshine» was refused'],
+];
+
+/** Harmless, and masked all the same. */
+// prettier-ignore
+export const WRONGLY_MASKED = [
+  ['drizzle-orm', 'Failed query: select "id" from "orders" where "id" = $1\nparams: 7'],
+  ['pg', 'Failing row contains (5, null, 12.50).'],
+  ['typed', { nextPageToken: 'Cg4KDDE3' }],
+  ['typed', { credentials: 'include' }],
+  ['typed', 'could not reset password ann@example.com'],
+];
