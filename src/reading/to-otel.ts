@@ -28,44 +28,9 @@ export class OtelConverter {
           this.#resourceOf(otel.resource.attributes, otel.resource.schemaUrl),
         ),
       };
-    const {
-      name,
-      hostname,
-      pid,
-      level,
-      msg,
-      time,
-      v: _v,
-      'otel.event.name': eventName,
-      [SEVERITY_KEY]: exactSeverity,
-      ...attributes
-    } = entry.line;
-    const {
-      trace_id: traceId,
-      span_id: spanId,
-      trace_flags: flags,
-      src,
-      service,
-      [TOPIC_KEY]: topic,
-    } = attributes;
-    const isTraced = isTraceId(traceId);
-    const hasSpan = isTraced && isSpanId(spanId);
-    // Without a span, the id stays a field too, since many back ends link only the pair.
-    if (hasSpan) attributes.trace_id = attributes.span_id = attributes.trace_flags = undefined;
-    if (isBag(src) && typeof src.file === 'string') {
-      const { file, line, func, ...rest } = src;
-      attributes.src = Object.keys(rest).length > 0 ? rest : undefined;
-      attributes['code.file.path'] ??= file;
-      attributes['code.line.number'] ??= line;
-      attributes['code.function.name'] ??= func;
-    }
-    if (typeof name === 'object') attributes.name = name;
-    if (typeof eventName !== 'string') attributes['otel.event.name'] = eventName;
-    if (typeof exactSeverity !== 'number') attributes[SEVERITY_KEY] = exactSeverity;
-    for (const [key, original] of entry.renamed ?? [])
-      if (attributes[original] === undefined)
-        [attributes[original], attributes[key]] = [attributes[key], undefined];
-    for (const key in entry.wrapping) attributes[key] ??= entry.wrapping[key];
+    const parts = partsOf(entry);
+    const { attributes } = parts;
+    const { name, hostname, pid, time, service } = entry.line;
     const stored =
       entry.isBunyan && typeof service === 'string' && isBag(attributes[RESOURCE_KEY])
         ? attributes[RESOURCE_KEY]
@@ -79,38 +44,14 @@ export class OtelConverter {
       'process.pid': pid,
       ...stored,
     };
-    const ofTopic =
-      isTopic(topic) && levelOfSeverity(severityOfTopic(topic)) === level
-        ? severityOfTopic(topic)
-        : undefined;
-    const severityNumber =
-      entry.severityNumber ??
-      (typeof exactSeverity === 'number' ? exactSeverity : undefined) ??
-      ofTopic ??
-      severityOfNumber(level);
     const observed = toHrTime(Date.now());
     const scopeName =
       typeof name === 'string' || typeof name === 'number' ? String(name) : 'unknown';
     return {
       hrTime: entry.exactTime ?? readTime(time) ?? observed,
       hrTimeObserved: entry.observedTime ?? observed,
-      severityNumber,
-      severityText:
-        entry.severityText ??
-        (severityNumber !== 0 && severityOfNumber(level) === severityOfLevel(level)
-          ? nameOfLevel(level)
-          : undefined),
-      body: msg,
-      eventName: typeof eventName === 'string' ? eventName : undefined,
-      attributes,
+      ...parts,
       droppedAttributesCount: 0,
-      spanContext: isTraced
-        ? {
-            traceId: traceId.toLowerCase(),
-            spanId: hasSpan ? spanId : '',
-            traceFlags: (typeof flags !== 'object' && parseInt(String(flags), 16)) || 0,
-          }
-        : undefined,
       resource: this.#once(origin, () => this.#resourceOf(origin, undefined)),
       instrumentationScope: this.#once(scopeName, (): SdkScope => ({ name: scopeName })),
     };
@@ -128,4 +69,77 @@ export class OtelConverter {
     }
     return this.#shared.get(key) as T;
   }
+}
+
+type Parts = Pick<
+  SdkRecord,
+  'severityNumber' | 'severityText' | 'body' | 'eventName' | 'spanContext'
+> & { attributes: Bag };
+
+/** What an entry says of its record, beside its time and of who logged it. */
+export function partsOf(entry: Entry): Parts {
+  const {
+    name,
+    hostname: _hostname,
+    pid: _pid,
+    level,
+    msg,
+    time: _time,
+    v: _v,
+    'otel.event.name': eventName,
+    [SEVERITY_KEY]: exactSeverity,
+    ...attributes
+  } = entry.line;
+  const {
+    trace_id: traceId,
+    span_id: spanId,
+    trace_flags: flags,
+    src,
+    [TOPIC_KEY]: topic,
+  } = attributes;
+  const isTraced = isTraceId(traceId);
+  const hasSpan = isTraced && isSpanId(spanId);
+  // Without a span, the id stays a field too, since many back ends link only the pair.
+  if (hasSpan) attributes.trace_id = attributes.span_id = attributes.trace_flags = undefined;
+  if (isBag(src) && typeof src.file === 'string') {
+    const { file, line, func, ...rest } = src;
+    attributes.src = Object.keys(rest).length > 0 ? rest : undefined;
+    attributes['code.file.path'] ??= file;
+    attributes['code.line.number'] ??= line;
+    attributes['code.function.name'] ??= func;
+  }
+  if (typeof name === 'object') attributes.name = name;
+  if (typeof eventName !== 'string') attributes['otel.event.name'] = eventName;
+  if (typeof exactSeverity !== 'number') attributes[SEVERITY_KEY] = exactSeverity;
+  for (const [key, original] of entry.renamed ?? [])
+    if (attributes[original] === undefined)
+      [attributes[original], attributes[key]] = [attributes[key], undefined];
+  for (const key in entry.wrapping) attributes[key] ??= entry.wrapping[key];
+  const ofTopic =
+    isTopic(topic) && levelOfSeverity(severityOfTopic(topic)) === level
+      ? severityOfTopic(topic)
+      : undefined;
+  const severityNumber =
+    entry.severityNumber ??
+    (typeof exactSeverity === 'number' ? exactSeverity : undefined) ??
+    ofTopic ??
+    severityOfNumber(level);
+  return {
+    severityNumber,
+    severityText:
+      entry.severityText ??
+      (severityNumber !== 0 && severityOfNumber(level) === severityOfLevel(level)
+        ? nameOfLevel(level)
+        : undefined),
+    body: msg,
+    eventName: typeof eventName === 'string' ? eventName : undefined,
+    attributes,
+    spanContext: isTraced
+      ? {
+          traceId: traceId.toLowerCase(),
+          spanId: hasSpan ? spanId : '',
+          traceFlags: (typeof flags !== 'object' && parseInt(String(flags), 16)) || 0,
+        }
+      : undefined,
+  };
 }

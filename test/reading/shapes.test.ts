@@ -199,6 +199,27 @@ describe('plain text', () => {
     ]);
   });
 
+  it.each([
+    ['260301 101500 77 INFO dfs.DataNode: m', 9],
+    ['26/03/01 10:15:00 WARN m', 13],
+    ['01.03.2026 10:15:00,123 [main] ERROR m', 17],
+    ['[10:15:00.123] DEBUG (7): m', 5],
+    ['1772359200 ERROR m', 17],
+    ['1 Mar 10:15:00 - [warn] m', 13],
+    ['[Nest] 7  - 03/01/2026, 10:15:00\u202fAM     LOG [App] m', 9],
+    ['[Nest] 7  - 2026. 03. 01. 오전 10:15:00 VERBOSE [App] m', 1],
+    ['[main] WARN a.B - m', 13],
+    [' WARN  m', 13],
+    ['(node:7) ExperimentalWarning: m', 13],
+    ['404 ERROR pages were found', 0],
+    ['[config] m', 0],
+    ['10:15:00 no error was found', 0],
+  ])('takes the level, and no time, of %j', (line, severity) => {
+    expect(shipped(`INFO a\n${line}\n`, { text: true }).slice(1)).toMatchObject([
+      { severity, body: line, time: undefined },
+    ]);
+  });
+
   it('takes the time of an access log, and no level from a sentence', () => {
     const input = `::1 - ann [01/Mar/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 5\n${TIME} no error was found\nError rates are low`;
     expect(shipped(input, { text: true })).toMatchObject([

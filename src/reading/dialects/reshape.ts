@@ -4,7 +4,7 @@ import { nameOfLevel, levelOfSeverity } from '../../record/levels.js';
 import { FREE_TAGS_KEY } from '../../record/tags.js';
 import { isTopic, severityOfTopic, TOPIC_KEY } from '../../record/topics.js';
 import { isBag, type Bag } from '../../record/values/special-objects.js';
-import { readLevel } from '../levels.js';
+import { readLevel, severityOfAnyName } from '../levels.js';
 import { valueOf } from './unread.js';
 
 /** A template could repeat one long value without end. */
@@ -61,10 +61,18 @@ export function fromScribe({ type, argsString, context, ...more }: Bag): Bag {
   };
 }
 
-/** `data` holds the arguments of the call. */
-export function fromLog4js(source: Bag): Bag {
-  const { levelStr } = source.level as Bag;
-  const data = [source.data ?? []].flat();
+export function fromLog4js({ data, ...rest }: Bag): Bag {
+  return { ...rest, level: (rest.level as Bag).levelStr, msg: formatted([data ?? []].flat()) };
+}
+
+/** `type` names the level, unless it is one of the app's own. */
+export function fromConsola({ args, level, tag, ...rest }: Bag): Bag {
+  const isNamed = severityOfAnyName(rest.type as string) !== undefined;
+  return { ...rest, ...(!isNamed && { level }), ...(!!tag && { tag }), msg: formatted(args as []) };
+}
+
+/** The message of a logger that writes the arguments of the call. */
+function formatted(data: unknown[]): string {
   let next = 1;
   const fill = (hole: string): string =>
     hole === '%%' ? '%' : next < data.length ? textOf(data[next++]) : hole;
@@ -72,8 +80,7 @@ export function fromLog4js(source: Bag): Bag {
     typeof data[0] === 'string' && data.length > 1
       ? [data[0].replace(/%[sdifjoO%]/g, fill)]
       : data.slice(0, 1);
-  const msg = [...first, ...data.slice(next)].map(textOf).join(' ');
-  return { ...source, level: levelStr, data: undefined, msg };
+  return [...first, ...data.slice(next)].map(textOf).join(' ');
 }
 
 /** `text` repeats the record, but only it has the traceback. */

@@ -12,7 +12,11 @@ const PYTHON: Scale = { critical: 21, 10: 5, 20: 9, 30: 13, 40: 17, 50: 21 };
 
 const NODE = { time: ['time'], logger: ['name'], namesService: true, scale: 'bunyan' } as const;
 const JAVA = { time: ['instant', 'timeMillis', 'timestamp'], contexts: ['mdc', 'contextMap'] };
+const CONSOLA: Scale = { 0: 17, 1: 13, 2: 9, 3: 9, 4: 5, 5: 1, ready: 9, start: 9, box: 9 };
+const MONGOD: Scale = { f: 21, e: 17, w: 13, i: 9, d: 5, d1: 5, d2: 4, d3: 3, d4: 2, d5: 1 };
 const GOOGLE_SITE = 'logging.googleapis.com/sourceLocation';
+
+const isJavaInstant = (time: unknown): boolean => isBag(time) && 'epochSecond' in time;
 
 export const DIALECTS: readonly Dialect[] = [
   // Node.js, with the keys that bunyan began
@@ -48,7 +52,23 @@ export const DIALECTS: readonly Dialect[] = [
     ...NODE,
   },
 
+  {
+    name: "winston's logstash format",
+    has: ['@fields.level'],
+    reshape: ({ '@fields': fields, ...rest }) => ({ ...Object(fields), ...rest }),
+    message: ['@message'],
+  },
+
   ...PLATFORMS,
+
+  {
+    name: 'mongod',
+    has: ['t.$date', 's', 'c'],
+    time: ['t'],
+    level: ['s'],
+    scale: MONGOD,
+    logger: ['c'],
+  },
 
   // .NET
   {
@@ -155,7 +175,8 @@ export const DIALECTS: readonly Dialect[] = [
   },
   {
     name: 'Log4j 2, and java.util.logging as Quarkus and WildFly write it',
-    has: ['loggerName'],
+    has: [],
+    when: (source) => hasAny('loggerName', 'timeMillis')(source) || isJavaInstant(source.instant),
     ...JAVA,
     host: ['hostName'],
     pid: ['processId'],
@@ -209,6 +230,15 @@ export const DIALECTS: readonly Dialect[] = [
     time: ['startTime'],
     logger: ['categoryName'],
     contexts: ['context'],
+  },
+  {
+    name: 'consola',
+    has: ['args', 'type', 'level'],
+    when: ({ args, type }) => Array.isArray(args) && typeof type === 'string',
+    reshape: shapes.fromConsola,
+    level: ['type', 'level'],
+    scale: CONSOLA,
+    logger: ['tag'],
   },
   {
     name: 'roarr',
