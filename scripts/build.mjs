@@ -81,6 +81,9 @@ async function buildLoaders() {
     exports: 'auto',
     minify: true,
   });
+  await write(await graphOf(['capture/reader'], 'node'), 'dist', 'cjs', {
+    entryFileNames: 'reader.cjs',
+  });
   for (const name of LAZY_LOADERS) {
     const source = readFileSync(fromRoot(`src/platform/${name}`), 'utf8');
     writeFileSync(fromRoot(`dist/${name}`), source.replace(protobuf, './protobuf.cjs'));

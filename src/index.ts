@@ -3,7 +3,7 @@ import { provideFallback } from './setup/fallback.js';
 provideFallback();
 
 export { createLogger } from './front/bunyan/logger.js';
-export { withContext } from './core/with-context.js';
+export { addContext, withContext } from './core/with-context.js';
 export { createProcessor } from './setup/processor.js';
 export { start } from './setup/start.js';
 

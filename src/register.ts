@@ -1,5 +1,6 @@
 // The preload: `start`, for an app that does not know of it.
 import { workerData } from 'node:worker_threads';
+import { sourcesFrom } from './capture/options.js';
 import { defaultHandler, Reporter } from './core/reporter.js';
 import { published } from './core/running.js';
 import { foreignProvider } from './front/otel/registration.js';
@@ -8,15 +9,17 @@ import type { OutputKind } from './outputs/kind.js';
 import { ndjsonOutput } from './outputs/ndjson/options.js';
 import type { ScopeInfo } from './record/record.js';
 import { messageOf } from './record/text.js';
-import { SOURCES } from './front/capture/start.js';
 import { provideFallback } from './setup/fallback.js';
 import { NODE, preloaded, startWith } from './setup/start.js';
 
 /** stdout gets only what it would have got without `start`: the lines of the app's own loggers. */
 const linesAsBefore: OutputKind = {
   ...ndjsonOutput,
-  read: (given) =>
-    ndjsonOutput.read(given).map((open) => (host) => ({ ...open(host), serves: printsAnyway })),
+  read(given) {
+    const opens = ndjsonOutput.read(given);
+    if (given.options.get('ndjson') !== undefined) return opens;
+    return opens.map((open) => (host) => ({ ...open(host), serves: printsAnyway }));
+  },
 };
 
 function printsAnyway({ name, quiet }: ScopeInfo): boolean {
@@ -27,11 +30,7 @@ function startFromEnvironment(): void {
   if (published.pipeline || isPinoTransport()) return;
   const reporter = new Reporter(defaultHandler());
   const env = new Environment(reporter.report);
-  const isOn = (name: string): boolean => env.flag(`LOGFERRY_${name.toUpperCase()}`) ?? true;
-  preloaded.options = {
-    capture: SOURCES.filter((source) => isOn(`capture_${source}`)),
-    secrets: isOn('secrets'),
-  };
+  preloaded.options = { capture: sourcesFrom(env), secrets: env.flag('LOGFERRY_SECRETS') ?? true };
   const outputs = NODE.outputs.map((kind) => (kind === ndjsonOutput ? linesAsBefore : kind));
   try {
     // The global provider's place is taken only if it is free, and its records have somewhere to go.

@@ -1,7 +1,7 @@
 import { Writable } from 'node:stream';
 import { CurrentLogger } from './front/current-logger.js';
 import { followerOf, type Format, type WinstonLogger } from './front/winston/follower.js';
-import { keepFromOfficial } from './front/winston/official.js';
+import { tellOfSent } from './front/winston/other-transports.js';
 import { levelOf, noteCall, sendInfo, type Info, type Logged } from './front/winston/records.js';
 import { Section } from './options/section.js';
 import { messageOf } from './record/text.js';
@@ -83,8 +83,8 @@ export class LogferryTransport extends Writable {
     if (this.silent) return;
     let prints = false;
     for (const other of logger?.transports ?? []) {
-      if (other.name === undefined) keepFromOfficial(other, info);
-      else prints ||= other.name === 'console' && !other.silent;
+      if (other.name !== this.name) tellOfSent(other, info);
+      prints ||= other.name === 'console' && !other.silent;
     }
     const core = (prints ? this.#printed : this.#unprinted).current();
     try {

@@ -21,6 +21,7 @@ export async function runOnce({
       records,
       endpoint: receiver.url,
       folder,
+      printsLogs: true,
       ...more,
     }),
   );

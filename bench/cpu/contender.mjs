@@ -1,4 +1,5 @@
 // One run of one stack. Prints what the whole process used from the first call to the last reply.
+import { writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -57,4 +58,4 @@ const figures = {
   delay: delay.percentile(99) / 1e6,
   kept: keptMemory() / 2 ** 20,
 };
-console.log(JSON.stringify(figures));
+writeSync(3, JSON.stringify(figures));

@@ -1,4 +1,5 @@
 // CPU from before the first `require` until one record has been handed over.
+import { writeSync } from 'node:fs';
 import { STACKS } from '../support/stacks.mjs';
 
 const settings = JSON.parse(process.argv[2]);
@@ -7,4 +8,4 @@ const { log, finish } = STACKS[settings.stack](settings);
 log.info({ n: 1 }, 'started');
 const { user, system } = process.cpuUsage(before);
 await finish();
-console.log(JSON.stringify({ cpu: user + system }));
+writeSync(3, JSON.stringify({ cpu: user + system }));

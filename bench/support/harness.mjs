@@ -11,15 +11,17 @@ const CLEAN_ENV = Object.fromEntries(
 );
 
 /** Starts a script in a process of its own. It gets `settings` as JSON in its first argument. */
-export function launch(url, settings, stderr = 'inherit') {
+export function launch(url, settings, stderr = 'inherit', stdio = ['pipe', 'pipe', stderr]) {
   const args = [fileURLToPath(url), JSON.stringify(settings)];
-  return spawn(process.execPath, args, { env: CLEAN_ENV, stdio: ['pipe', 'pipe', stderr] });
+  return spawn(process.execPath, args, { env: CLEAN_ENV, stdio });
 }
 
-/** Runs a script to its end, and returns the JSON that it printed. */
-export async function measure(url, settings, stderr) {
-  const child = launch(url, settings, stderr);
-  const [output, [code]] = await Promise.all([text(child.stdout), once(child, 'close')]);
+/** Runs a script to its end, and returns the JSON that it wrote: on descriptor 3 if `printsLogs`. */
+export async function measure(url, settings, stderr = 'inherit') {
+  const stdio = settings.printsLogs ? ['pipe', 'ignore', stderr, 'pipe'] : undefined;
+  const child = launch(url, settings, stderr, stdio);
+  const figures = child.stdio[3] ?? child.stdout;
+  const [output, [code]] = await Promise.all([text(figures), once(child, 'close')]);
   if (code !== 0) throw new Error(`${JSON.stringify(settings)} ended with code ${code}`);
   return JSON.parse(output);
 }

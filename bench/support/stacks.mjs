@@ -86,8 +86,12 @@ function pinoOn(pino, settings, stream = buffered(pino, settings)) {
 }
 
 /** pino measures its whole buffer again for each line, so text beyond Latin-1 wants a small one. */
-function buffered(pino, { shape, pinoBuffer = shape === 'service' ? 1024 : 8192 }) {
-  return pino.destination({ dest: '/dev/null', sync: true, minLength: pinoBuffer });
+function buffered(
+  pino,
+  { shape, pinoBuffer = shape === 'service' ? 1024 : 8192 },
+  dest = '/dev/null',
+) {
+  return pino.destination({ dest, sync: true, minLength: pinoBuffer });
 }
 
 function instrumentedPino(settings, stream) {
@@ -102,6 +106,7 @@ function messageFirst(logger, childMethod) {
   return {
     child: (bindings) => messageFirst(logger[childMethod](bindings), childMethod),
     info: (fields, message) => logger.info(message, fields),
+    error: (fields, message) => logger.error(message, fields),
   };
 }
 
@@ -120,12 +125,59 @@ function boleOn(bole, stream = nowhere()) {
   return { log: { child: () => log }, finish: () => once(stream.end(), 'close') };
 }
 
+/** An app that prints JSON lines on stdout, as each logger does by default. */
+const APPS = {
+  pino: (settings) => pinoOn(require('pino'), settings, buffered(require('pino'), settings, 1)),
+  winston() {
+    const { createLogger, format, transports } = require('winston');
+    const named = (name) =>
+      messageFirst(
+        createLogger({
+          defaultMeta: { name },
+          format: format.combine(format.timestamp(), format.json()),
+          transports: [new transports.Console()],
+        }),
+        'child',
+      );
+    return { log: named('api'), named, finish() {} };
+  },
+};
+
+/** Each app alone, under the flag, and with what the official preload would add to it. */
+const APP_STACKS = Object.entries(APPS).flatMap(([name, app]) => {
+  const withEnding = (started, finish) => ({
+    ...started,
+    finish: () => (started.finish(), finish()),
+  });
+  const flagged = (settings) => {
+    process.env.OTEL_EXPORTER_OTLP_ENDPOINT = settings.endpoint;
+    require('logferry/register');
+    const provider = require('@opentelemetry/api').logs.getLoggerProvider();
+    return withEnding(app(settings), () => provider.forceFlush({ timeoutMillis: 120_000 }));
+  };
+  const instrumented = (settings) => {
+    const { provider, finish } = sdkProvider(settings);
+    require('@opentelemetry/api').logs.setGlobalLoggerProvider(provider);
+    const [Instrumentation] = Object.entries(require(`@opentelemetry/instrumentation-${name}`))
+      .filter(([key]) => key.endsWith('Instrumentation'))
+      .map(([, value]) => value);
+    new Instrumentation().setLoggerProvider(provider);
+    return withEnding(app(settings), finish);
+  };
+  return [
+    [`${name} app, ndjson`, app],
+    [`${name} app, the flag`, flagged],
+    [`${name} app, instrumented`, instrumented],
+  ];
+});
+
 const OTLP = (endpoint, _, { protocol, compression }) => ({
   otlp: { endpoint, protocol, compression },
 });
 const NDJSON = () => ({ ndjson: { path: '/dev/null' } });
 
 export const STACKS = {
+  ...Object.fromEntries(APP_STACKS),
   'logferry, OTLP': logferry(OTLP),
   'logferry, OTLP, no counters': logferry((...given) => ({ ...OTLP(...given), counters: false })),
   'logferry, ndjson': logferry(NDJSON),

@@ -1,3 +1,4 @@
+import { uncaptured } from '../front/uncaptured.js';
 import type { IncomingMessage } from 'node:http';
 import { formatWithOptions } from 'node:util';
 import { bunyanText } from '../outputs/text/bunyan-format.js';
@@ -222,7 +223,7 @@ function write(
   }
   const record = hook?.(head) ?? head;
   let line: Buffer | undefined;
-  for (const { stream, raw, pretty } of outputs) {
+  const print = ({ stream, raw, pretty }: Output): void => {
     if (raw || takesObjects(stream)) {
       const { message: last, ...rest } = record;
       stream.write(hasMessage && last !== undefined ? { ...rest, message: last } : record);
@@ -237,7 +238,8 @@ function write(
     } else {
       stream.write((line ??= Buffer.from(`${safeJson(record)}\n`)));
     }
-  }
+  };
+  uncaptured(() => outputs.forEach(print));
 }
 
 const bole: Bole = create(singleton('bole', newState));

@@ -1,3 +1,4 @@
+import { uncaptured } from '../front/uncaptured.js';
 import { holdsFields, isReadableError } from '../front/arguments.js';
 import { host } from '../platform/runtime.js';
 import { Bridge, formatted, redacted } from './shared/bridge.js';
@@ -83,7 +84,7 @@ class JsonStreamLogger {
     const isStranded = this.#streams.length === 0 && !bridge.takes(level);
     const streams: Sink[] = isStranded ? [process.stdout] : this.#streams;
     for (const stream of streams)
-      stream.write(takesObjects(stream) ? record : `${safeJson(record)}\n`);
+      uncaptured(() => stream.write(takesObjects(stream) ? record : `${safeJson(record)}\n`));
   }
 }
 

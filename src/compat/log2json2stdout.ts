@@ -1,4 +1,5 @@
 // Users patch and clone the enumerable properties, so each is looked up on `this` at the call.
+import { uncaptured } from '../front/uncaptured.js';
 import { STYLE_NAMES, type Style } from '../outputs/text/paint.js';
 import { printableLines } from '../record/text.js';
 import { tagOf, type Bag } from '../record/values/special-objects.js';
@@ -75,8 +76,8 @@ const logger: Logger = Object.assign(
           : { stack };
       bridge.send(true, String(level), message, { ...fields, ...error });
       const record = redacted(given);
-      if (process.stdout.isTTY) self(this).tty(record);
-      else process.stdout.write(`${safeJson(record)}\n`);
+      if (process.stdout.isTTY) uncaptured(() => self(this).tty(record));
+      else uncaptured(() => process.stdout.write(`${safeJson(record)}\n`));
     },
 
     tty(this: Logger, { timestamp, level, message, ...rest }: Bag): void {

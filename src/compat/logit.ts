@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { inspect } from 'node:util';
 import { isReadableError } from '../front/arguments.js';
 import { framesBelow, framesOf, parseFrame } from '../front/call-site.js';
-import { uncaptured } from '../front/capture/own-output.js';
+import { uncaptured } from '../front/uncaptured.js';
 import { isBag, type Bag } from '../record/values/special-objects.js';
 import { createFileStore, mongoStore } from '../stores/create.js';
 import { Bridge, redacted } from './shared/bridge.js';

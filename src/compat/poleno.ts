@@ -1,3 +1,4 @@
+import { uncaptured } from '../front/uncaptured.js';
 import { singleton } from '../core/globals.js';
 import { host } from '../platform/runtime.js';
 import { isBag, read, type Bag } from '../record/values/special-objects.js';
@@ -88,7 +89,7 @@ function loggerOf(name: string, bound: Bag): Logger {
         ...printed(fields),
         msg: redacted(shaped(msg)),
       });
-      for (const { stream } of streams) stream.write(`${line}\n`);
+      for (const { stream } of streams) uncaptured(() => stream.write(`${line}\n`));
     },
   ]);
   const child = (childName?: string, params?: unknown): Logger =>

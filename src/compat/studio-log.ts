@@ -1,4 +1,5 @@
 // Both versions at once: `pipe` is version 2's way to a stream, and `out` is version 1's.
+import { uncaptured } from '../front/uncaptured.js';
 import type { Transform } from 'node:stream';
 import { emitTopic, parseTopicCall, topicArguments } from '../front/topics/call.js';
 import { Muting } from '../front/topics/muting.js';
@@ -80,7 +81,7 @@ function createLogger(ns: string): Logger {
           log.data && createBindings(undefined, log.data, undefined),
         );
       const call = topicArguments(first, second, third);
-      state.piped?.write(entryOf(ns, topic, log.data, call, true));
+      uncaptured(() => state.piped?.write(entryOf(ns, topic, log.data, call, true)));
       if (state.out) pass(entryOf(ns, topic, log.data, call, false), 0);
     },
   ]);
@@ -109,7 +110,7 @@ const logger: StudioLog = Object.assign(
     transform(transform: Transform): StudioLog {
       state.transform = transform.on(
         'data',
-        (text) => state.transform === transform && state.out?.write(text),
+        (text) => state.transform === transform && uncaptured(() => state.out?.write(text)),
       );
       transform.on('error', (error) => {
         // A stream that has failed takes nothing more, so the default stands in.

@@ -2,6 +2,7 @@ import { toPlainObject } from '../record/fields.js';
 import { BoundFields, NO_BOUND_FIELDS } from '../record/record.js';
 import { RedactionStep } from '../record/values/redaction.js';
 import { Snapshot, type ValueRules } from '../record/values/snapshot.js';
+import { catchUp } from './added-fields.js';
 import type { RedactingBindings } from './bindings.js';
 import type { Bindings } from './call.js';
 
@@ -28,6 +29,7 @@ export class Binder {
 
   /** A logger's fields laid over those of the context. */
   resolve(logger: Bindings | undefined, context: Bindings | undefined): BoundFields {
+    if (context?.request?.added !== undefined) catchUp(context);
     if (logger === undefined) return context ? this.prepare(context).bound : NO_BOUND_FIELDS;
     const cache = this.prepare(logger);
     if (context === undefined) return cache.bound;

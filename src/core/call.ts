@@ -64,6 +64,8 @@ export interface Bindings {
   readonly source: object;
   readonly serializers: Serializers | undefined;
   readonly request?: RequestState;
+  /** For a context: the `count` of its request's added fields that `source` has. */
+  seenAdded?: number;
   /** For the core's use. */
   cache: unknown;
 }
@@ -71,10 +73,14 @@ export interface Bindings {
 /** What the records of one request share, beside fields. */
 export interface RequestState {
   /** For records made where no span is active. */
-  readonly trace: TraceIds | undefined;
-  readonly hold: Hold | undefined;
+  trace: TraceIds | undefined;
+  hold: Hold | undefined;
   /** From 0 to 1, so that sampling keeps a request whole. */
   readonly chance: number;
+  /** From `addContext`: the number of its calls, and each field with the call that gave it. */
+  added?: { count: number; readonly fields: Map<string, [value: unknown, count: number]> };
+  /** Set by the capture of requests, until a request logger takes the request over. */
+  captured?: { readonly headers: object; readonly generatedId: string | undefined };
 }
 
 /** Takes a request's records below the level, in case it fails. */

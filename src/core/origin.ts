@@ -13,6 +13,13 @@ const RECENT_MS = 1000;
 
 const last = singleton('clock', () => ({ time: 0, nanos: 0 }));
 
+const calls = singleton('calls', () => ({ count: 0 }));
+
+/** Rises with each log call, of any logger. */
+export function callsSoFar(): number {
+  return calls.count;
+}
+
 /** The clock gives milliseconds. Within one, each call gets a later time than the one before. */
 export function nanosWithin(time: number): number {
   if (time !== last.time) {
@@ -38,6 +45,7 @@ export function timesAt(epochMillis: number | undefined): Overrides['exactTimes'
 
 /** Now, and by default here. */
 export function currentOrigin(context: Context | undefined = activeContext()): Origin {
+  calls.count++;
   const time = Date.now();
   return { time, nanos: nanosWithin(time), context, bindings: globals.contexts?.getStore() };
 }

@@ -1,7 +1,10 @@
-import { isPlainObject } from '../record/values/special-objects.js';
+import { isBag, isError, read } from '../record/values/special-objects.js';
+import { addToContext, addToRequest, catchUp, merged } from './added-fields.js';
 import { shallowCopy } from './bindings.js';
 import type { Bindings } from './call.js';
-import { contextStore } from './globals.js';
+import { contextStore, globals, singleton } from './globals.js';
+import { sendAllPending } from './pending.js';
+import { currentProvider } from './provider.js';
 
 /**
  * Runs `fn`, and adds `fields` to every record logged within it by any logger, across awaits,
@@ -15,20 +18,38 @@ export function withContext<T>(fields: object, fn: () => T): T {
   return store.run(nest(store.getStore(), shallowCopy(fields)), fn);
 }
 
+const outside = singleton('addContext', () => ({ isSaid: false }));
+
+/**
+ * Adds `fields` to every later record of the current request, its own record included. Outside a
+ * request, they go to the innermost `withContext`.
+ */
+export function addContext(fields: object): void {
+  if (!isBag(fields)) throw new TypeError('logferry: addContext takes an object of fields');
+  const context = globals.contexts?.getStore();
+  // What was logged before this call must not get them.
+  sendAllPending();
+  if (context) {
+    const source = isError(fields) ? { err: fields } : fields;
+    const copy = Object.fromEntries(Object.keys(source).map((key) => [key, read(source, key)]));
+    if (context.request) addToRequest(context.request, copy);
+    else addToContext(context, copy);
+  } else if (!outside.isSaid) {
+    outside.isSaid = true;
+    currentProvider()
+      .getLogger({ name: 'logferry' })
+      .report(
+        'log_call_failed',
+        'addContext was called outside a request and outside withContext, so it added nothing',
+      );
+  }
+}
+
 /** Flat where it can be, so that a job that starts each round from the last one grows no chain. */
 function nest(outer: Bindings | undefined, source: object): Bindings {
-  try {
-    if (outer && isPlainObject(outer.source) && isPlainObject(source)) {
-      return { ...outer, source: { ...outer.source, ...source }, cache: undefined };
-    }
-  } catch {
-    // A getter threw, as in shallowCopy.
-  }
-  return {
-    parent: outer,
-    source,
-    serializers: undefined,
-    request: outer?.request,
-    cache: undefined,
-  };
+  if (outer) catchUp(outer);
+  const flat = outer && merged(outer.source, source);
+  if (flat) return { ...outer, source: flat, cache: undefined };
+  const { request, seenAdded } = outer ?? {};
+  return { parent: outer, source, serializers: undefined, request, seenAdded, cache: undefined };
 }

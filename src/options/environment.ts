@@ -57,11 +57,13 @@ export class Environment {
     return this.ignore(name, `"${value}" is not a whole number of at least ${least}`);
   }
 
-  level(name: string): number | undefined {
+  level(name: string, mayBeOther = false): number | undefined {
     const value = this.text(name);
     if (value === undefined) return undefined;
     const level = parseLevel(/^\d+$/.test(value) ? Number(value) : value);
-    return level ?? this.ignore(name, `"${value}" is not a level`);
+    return level !== undefined || mayBeOther
+      ? level
+      : this.ignore(name, `"${value}" is not a level`);
   }
 }
 

@@ -25,7 +25,11 @@ export interface GivenOptions {
   claimPath(option: string, path: string): void;
 }
 
-export type OpenOutput = (host: OutputHost) => OpenedOutput;
+export interface OpenOutput {
+  (host: OutputHost): OpenedOutput;
+  /** For OTLP: where it sends, in words for the user. */
+  destination?: string;
+}
 
 export interface OpenedOutput extends Route<Output | Counting> {
   readonly counters?: Counters;

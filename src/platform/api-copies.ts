@@ -11,10 +11,14 @@ function entriesOf(name: string): string[] {
   return Object.keys(modules().cache).filter((path) => ENTRY.exec(path)?.[1] === name);
 }
 
-/** The exports of each CommonJS copy that is loaded. */
-export function loadedCopies(name: 'api' | 'api-logs'): unknown[] {
+/** The exports of each CommonJS module that is loaded, and whose path passes. */
+export function loadedExports(passes: (path: string) => boolean): unknown[] {
   const { cache } = modules();
-  return entriesOf(name).map((path) => cache[path]?.exports);
+  return Object.keys(cache).flatMap((path) => (passes(path) ? [cache[path]?.exports] : []));
+}
+
+export function loadedCopies(name: 'api' | 'api-logs'): unknown[] {
+  return loadedExports((path) => ENTRY.exec(path)?.[1] === name);
 }
 
 /** The exports of the API in both module formats. It loads those that the app has not, so far. */

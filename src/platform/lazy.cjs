@@ -3,3 +3,4 @@
 // this as a file of its own.
 exports.protobuf = () => require('protobufjs/light.js');
 exports.api = () => require('@opentelemetry/api');
+exports.reader = () => require('./reader.cjs');

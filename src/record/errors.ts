@@ -73,7 +73,9 @@ function summaryOf(error: Fields): string {
 
 /** The stack, then that of each cause. Undefined if the causes add nothing to it. */
 export function stackWithCauses(error: Fields): string | undefined {
-  if (!error.has('cause')) return undefined;
+  // ECS has a name of its own for the stack.
+  if (!error.has('cause'))
+    return error.has('stack') ? undefined : textAt(error, 'stack_trace') || undefined;
   const own = stackOf(error);
   let stack = own;
   let cause = error.get('cause');

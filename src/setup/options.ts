@@ -46,8 +46,8 @@ export interface StartOptions extends ProcessorOptions {
   resource?: object;
   /** sdk-logs `LogRecordProcessor`s. Outputs get each record as they left it. */
   processors?: readonly SdkProcessor[];
-  /** Also ship what the app logs through these. What they print does not change. */
-  capture?: readonly ('console' | 'pino')[];
+  /** Also ship what the app prints through these. `requests` gives each record its request's ids. */
+  capture?: readonly ('console' | 'stdio' | 'pino' | 'requests')[];
   /** Become the global OpenTelemetry logger provider. Default true. */
   register?: boolean;
 }

@@ -21,6 +21,8 @@ export interface Runtime {
   readonly outputs: readonly OutputKind[];
   /** Its options, beside those of the outputs and those that every runtime has. */
   readonly keys: readonly string[];
+  /** A `LOG_LEVEL` that is no level of ours is the app's, and no mistake. */
+  readonly sharesLogLevel?: boolean;
   readResource(options: Section, env: Environment): Resource;
   /** Returns the function that stops watching. */
   watchEndings(pipeline: Participant): () => void;
@@ -76,7 +78,9 @@ export function readSettings(given: unknown, runtime: Runtime, role: Role): Sett
     runtime,
     reporter,
     resource: runtime.readResource(options, env),
-    levels: readLevels(options, () => (role === 'start' ? env.level('LOG_LEVEL') : 0)),
+    levels: readLevels(options, () =>
+      role === 'start' ? env.level('LOG_LEVEL', runtime.sharesLogLevel) : 0,
+    ),
     sampler: readSampler(options),
     redact,
     rules: {

@@ -1,21 +1,25 @@
+import { readCapture, type CaptureSettings } from '../capture/options.js';
 import { singleton } from '../core/globals.js';
+import { defaultHandler, type Problem } from '../core/reporter.js';
+import { Environment } from '../options/environment.js';
 import { Section } from '../options/section.js';
 import { counterOutput } from '../outputs/counters/options.js';
 import { customOutputs } from '../outputs/custom/options.js';
-import type { GivenOptions } from '../outputs/kind.js';
 import { liveOutput } from '../outputs/live/options.js';
 import { ndjsonOutput } from '../outputs/ndjson/options.js';
 import { awaitingResource } from '../outputs/otlp/awaiting-resource.js';
 import { otlpOutput } from '../outputs/otlp/options.js';
-import { isBag } from '../record/values/special-objects.js';
+import type { Report } from '../record/problems.js';
+import { isBag, type Bag } from '../record/values/special-objects.js';
 import { readResource } from '../resource/options.js';
-import { readCapture, startCaptures } from '../front/capture/start.js';
 import { flushFallback } from './fallback-core.js';
 import type { StartOptions } from './options.js';
+import { withOptionsVariable } from './options-variable.js';
 import { RunningPipeline } from './pipeline.js';
 import { PROCESS, startAcrossSnapshot } from './process.js';
 import { publish } from './publish.js';
-import { readSettings, type Runtime } from './settings.js';
+import { readSettings, type Runtime, type Settings } from './settings.js';
+import { startSources } from './sources.js';
 import type { Pipeline } from './types.js';
 
 export const NODE: Runtime = {
@@ -38,23 +42,45 @@ export function startWith(
   runtime: Runtime,
   mayRegister: (exportsOtlp: boolean) => boolean,
 ): Pipeline {
-  const options = isBag(given) ? Object.assign({}, preloaded.options, given) : given;
-  let exportsOtlp = false;
-  const outputs = runtime.outputs.map((kind) => ({
-    key: kind.key,
-    read(forOutputs: GivenOptions) {
-      const opens = kind.read(forOutputs);
-      exportsOtlp ||= kind.key === otlpOutput.key && opens.length > 0;
-      return opens;
-    },
-  }));
-  const keys = [...runtime.keys, 'capture'];
-  const settings = readSettings(options, { ...runtime, outputs, keys }, 'start');
-  const sources = readCapture(new Section('', options));
-  const running = new RunningPipeline(settings);
-  flushFallback();
-  const registers = settings.registers && mayRegister(exportsOtlp);
-  return publish(running, { ...settings, registers }, () =>
-    startCaptures(sources, exportsOtlp, settings.reporter.report),
+  if (!isBag(given)) throw new TypeError('logferry: options must be an object');
+  const early: Parameters<Report>[] = [];
+  const env = new Environment((...problem) => void early.push(problem));
+  const { settings, capture, running, destination } = withOptionsVariable(given, env, (options) =>
+    open({ ...preloaded.options, ...options }, runtime, env),
   );
+  for (const problem of early) settings.reporter.report(...problem);
+  flushFallback();
+  const registers = settings.registers && mayRegister(destination !== undefined);
+  return publish(running, { ...settings, registers }, () =>
+    startSources(capture, settings, running.core, destination),
+  );
+}
+
+interface Opened {
+  readonly settings: Settings;
+  readonly capture: CaptureSettings;
+  readonly running: RunningPipeline;
+  /** Where OTLP goes, if it is on. */
+  readonly destination: string | undefined;
+}
+
+function open(options: Bag, runtime: Runtime, env: Environment): Opened {
+  const section = new Section('', options);
+  const capture = readCapture(section, env);
+  // An attempt that fails keeps its warnings to itself, since the next would repeat them.
+  let isOpen = false;
+  const handler = section.callback<(problem: Problem) => void>('onError') ?? defaultHandler();
+  const onError = (problem: Problem): unknown => isOpen && handler(problem);
+  const keys = [...runtime.keys, 'capture'];
+  // Under the flag, the app may have been reading LOG_LEVEL in its own way all along.
+  const sharesLogLevel = preloaded.options.capture !== undefined;
+  const settings = readSettings(
+    { ...options, onError },
+    { ...runtime, keys, sharesLogLevel },
+    'start',
+  );
+  const running = new RunningPipeline(settings);
+  isOpen = true;
+  const destination = settings.outputs.find((output) => output.destination)?.destination;
+  return { settings, capture, running, destination };
 }

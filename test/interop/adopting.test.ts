@@ -62,10 +62,10 @@ it('captures the oldest pino that publishes its lines', async () => {
   ]);
 });
 
-it('says on Node.js 20 that console is not captured, and captures pino', async () => {
+it('ships the same on Node.js 20', async () => {
   const { stderr, records } = await run([...OURS, 'no-code.mjs'], { node: await nodeOf('20.19') });
-  expect(stderr).toContain('logferry: console is not captured');
-  expect(records).toMatchObject([{ body: 'paid' }]);
+  expect(stderr).not.toContain('logferry');
+  expect(records).toMatchObject(NO_CODE_RECORDS);
 });
 
 const TRACED = `

@@ -1,8 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { launch, ROOT, writeScript } from '../support/process.ts';
-import { startReceiver } from '../support/receiver.ts';
+import { PRELOAD, underFlag as run } from '../capture/flag.ts';
+import { readLines, tempFolder, writeScript } from '../support/process.ts';
 
-const PRELOAD = ['--import', 'logferry/register'];
 const TOKEN = ['Bearer', 'abcDEF123456abcDEF123456'].join(' ');
 const APP = `
   const pino = require('pino');
@@ -10,15 +10,6 @@ const APP = `
   console.log('from console ${TOKEN}');
   pino({ base: null, timestamp: false }, pino.destination({ sync: true })).info('from pino');
   logs.getLogger('api').emit({ body: 'from the API' });`;
-
-async function run(source, { flags = PRELOAD, env, name = 'app.cjs' } = {}) {
-  const receiver = await startReceiver();
-  const ending = await launch(process.execPath, [...flags, writeScript(source, name)], {
-    cwd: ROOT,
-    env: { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url, ...env },
-  });
-  return { ending, bodies: receiver.bodies(), records: receiver.records };
-}
 
 it.each([
   ['--import', PRELOAD],
@@ -99,4 +90,89 @@ it("with nowhere to ship to, leaves the logs API to the app's own SDK", async ()
     { env: { OTEL_EXPORTER_OTLP_ENDPOINT: '' } },
   );
   expect(ending).toMatchObject({ code: 0, stdout: 'own\n', stderr: '' });
+});
+
+const withOptions = (options, source = `console.log({ pin: 1, a: 2 }); console.debug('low');`) =>
+  run(source, {
+    env: { LOGFERRY_OPTIONS: typeof options === 'string' ? options : JSON.stringify(options) },
+  });
+const REDACTED = "{ pin: '[Redacted]', a: 2 }";
+
+it.each([
+  ['JSON', (json) => json],
+  ['a file', (json, path) => (writeFileSync(path, json), path)],
+  ['a UTF-16 file', (json, path) => (writeFileSync(path, `\ufeff${json}\r\n`, 'utf16le'), path)],
+])('takes options from LOGFERRY_OPTIONS as %s', async (_, give) => {
+  const folder = tempFolder();
+  const options = {
+    redact: ['pin'],
+    levels: { console: 'info' },
+    ndjson: { path: `${folder}/a.log` },
+  };
+  const { ending, bodies } = await withOptions(give(JSON.stringify(options), `${folder}/o.json`));
+  expect([bodies, ending.stderr]).toEqual([[REDACTED], '']);
+  expect(readLines(`${folder}/a.log`)).toMatchObject([{ msg: REDACTED }]);
+});
+
+it('lets code beat LOGFERRY_OPTIONS, one setting at a time', async () => {
+  const { records } = await withOptions(
+    { service: 'variable', redact: ['pin'], otlp: { flatten: true } },
+    `require('logferry').start({ service: 'code', otlp: { compression: 'gzip' } });
+    console.log({ user: { pin: 1 } });`,
+  );
+  expect(records).toMatchObject([
+    { resource: { 'service.name': 'code' }, attributes: { 'user.pin': '[Redacted]' } },
+  ]);
+});
+
+it.each([
+  [{ levle: 'warn' }, 'levle in LOGFERRY_OPTIONS is ignored: levle is not an option'],
+  [{ level: 'loud' }, 'level in LOGFERRY_OPTIONS is ignored: level must be'],
+  [{ otlp: { spol: 'a' } }, 'otlp.spol in LOGFERRY_OPTIONS is ignored'],
+  [{ redact: [7, 'pin'] }, 'redact[0] in LOGFERRY_OPTIONS is ignored'],
+  [{ ndjson: { path: '/dev/null/a' } }, 'ndjson in LOGFERRY_OPTIONS is ignored: cannot open'],
+])('names the mistake in %j, and keeps the other options', async (options, said) => {
+  const { ending, bodies } = await withOptions({ redact: ['pin'], ...options });
+  expect([ending.code, bodies]).toEqual([0, [REDACTED, 'low']]);
+  expect(ending.stderr.split('\n')).toEqual([expect.stringContaining(said), '']);
+});
+
+it.each([
+  ['{"otlp": {"headers": CANARY}}', 'it is not valid JSON'],
+  ['[]', 'it must hold an object'],
+  ['missing.json', 'cannot read missing.json: ENOENT'],
+  ['token=CANARY', 'cannot read the file that it names'],
+])('goes on without a LOGFERRY_OPTIONS of %s', async (value, said) => {
+  const { ending, bodies } = await withOptions(value);
+  expect([ending.code, bodies.length]).toEqual([0, 2]);
+  expect(ending.stderr).toContain(`LOGFERRY_OPTIONS is ignored: ${said}`);
+  expect(ending.stderr).not.toContain('CANARY');
+});
+
+it("still throws for a mistake in the app's own options", async () => {
+  const { ending } = await withOptions(
+    { level: 'warn' },
+    `require('logferry').start({ level: 'loud' });`,
+  );
+  expect([ending.code, ending.stderr]).toEqual([1, expect.stringContaining('level must be')]);
+  expect(ending.stderr).not.toContain('LOGFERRY_OPTIONS');
+});
+
+it('leaves a LOG_LEVEL that it does not know to the app', async () => {
+  const { ending, bodies } = await run(`console.log('a');`, { env: { LOG_LEVEL: 'verbose' } });
+  expect([ending.stderr, bodies]).toEqual(['', ['a']]);
+});
+
+it('says where records go and how many came, under OTEL_LOG_LEVEL=info', async () => {
+  const env = { OTEL_LOG_LEVEL: 'info', OTEL_SERVICE_NAME: 'shop' };
+  const { ending, url, bodies } = await run(
+    `${APP} process.stdout.write('WARN a\\nWARN b\\nc\\n');`,
+    { env },
+  );
+  expect(bodies).toHaveLength(5);
+  expect(ending.stderr.split('\n')).toEqual([
+    `logferry: records of the service "shop" go to ${url}/v1/logs over http/protobuf; capturing console, stdio, pino, requests`,
+    "logferry: 5 records: 1 from console, 2 from stdio, 1 from pino, 1 from logferry's loggers, its adapters and the logs API; 1 line passed over",
+    '',
+  ]);
 });

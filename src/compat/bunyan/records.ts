@@ -1,4 +1,5 @@
 // From a call to bunyan's record, and from there to its streams and the pipeline.
+import { uncaptured } from '../../front/uncaptured.js';
 import { EOL } from 'node:os';
 import { inspect } from 'node:util';
 import type { LogMethod } from '../../front/bunyan/types.js';
@@ -111,7 +112,7 @@ export function emitRecord(
   const line = noEmit || streams.some(({ raw }) => !raw) ? lineOf(record) : undefined;
   if (!noEmit)
     for (const { level, raw, stream } of streams)
-      if (level <= (record.level as number)) stream.write(raw ? record : line);
+      if (level <= (record.level as number)) uncaptured(() => stream.write(raw ? record : line));
   return line;
 }
 

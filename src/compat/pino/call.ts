@@ -1,4 +1,5 @@
 // One log call: its arguments become fields and a message, and those a record and a line.
+import { uncaptured } from '../../front/uncaptured.js';
 import { tracingChannel } from 'node:diagnostics_channel';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { NO_BODY } from '../../core/call.js';
@@ -110,7 +111,7 @@ export function write(
       lastLogger: this,
     });
   }
-  stream.write(line);
+  uncaptured(() => stream.write(line));
 }
 
 /** An error lends its message to a call that has none. */

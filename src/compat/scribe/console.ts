@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { format, stripVTControlCharacters } from 'node:util';
 import { holdsFields, isReadableError } from '../../front/arguments.js';
 import { callerOf } from '../../front/call-site.js';
-import { uncaptured } from '../../front/capture/own-output.js';
+import { uncaptured } from '../../front/uncaptured.js';
 import type { CallSite } from '../../record/record.js';
 import { FREE_TAGS_KEY, MAX_TAGS } from '../../record/tags.js';
 import { printableLines } from '../../record/text.js';

@@ -1,6 +1,6 @@
 // With `new`, each is version 2's class. Without, it is version 1's factory.
 import { Transform, Writable } from 'node:stream';
-import { uncaptured } from '../../front/capture/own-output.js';
+import { uncaptured } from '../../front/uncaptured.js';
 import {
   BASIC,
   emojiLine,

@@ -16,7 +16,7 @@ import { BodySample } from './bodies.js';
 import type { Exchange } from './exchange.js';
 import { HeldRecords } from './held-records.js';
 import { splitTarget } from './incoming.js';
-import { requestIdOf, RequestScope, type RequestListener } from './request-scope.js';
+import { ID_HEADER, requestIdOf, RequestScope, type RequestListener } from './request-scope.js';
 import { Masker } from './secrets.js';
 import type { RequestSettings, Summary } from './settings.js';
 import { millisecondsSince, Timers } from './timers.js';
@@ -57,14 +57,15 @@ export class LoggedRequest implements RequestListener, ThreadHost {
     const log = (this.#log = (
       level === undefined ? pinned : pinned.child({}, { level })
     ) as RequestLog);
-    // Through constants, for the reason given in RequestScope's relay.
+    // Through constants: V8 puts a function written straight into a property in the old heap,
+    // from where it would keep the whole request alive until the next full collection.
     const time = (label: string): void => this.#useTimers().start(label);
     const timeEnd = (label: string): void => this.#useTimers().end(label);
     log.time = time;
     log.timeEnd = timeEnd;
     exchange.provide(log, this.#thread);
     exchange.watch(this.scope, this, this.#responseBody);
-    const echo = (id: string): void => exchange.setResponseHeader(idHeader ?? 'x-request-id', id);
+    const echo = (id: string): void => exchange.setResponseHeader(idHeader ?? ID_HEADER, id);
     if (settings.echoId) this.#hook('echoId', echo, this.#id);
     if (settings.start && !this.#isSkipped()) this.#write(this.#summary('started'), undefined);
   }

@@ -1,6 +1,8 @@
 // Keeps one request's context around its handlers, and tells when the request is over.
+import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { addToRequest } from '../../core/added-fields.js';
 import type { Bindings, Hold, Origin } from '../../core/call.js';
 import { contextStore } from '../../core/globals.js';
 import { addUnfinished, removeUnfinished, type Unfinished } from '../../core/unfinished.js';
@@ -8,6 +10,8 @@ import { activeContext, traceOf } from '../../record/trace.js';
 import type { RequestHead } from './exchange.js';
 import { isRequestId, parseTraceparent } from './incoming.js';
 import type { Outcome } from './types.js';
+
+export const ID_HEADER = 'x-request-id';
 
 export function requestIdOf(
   req: RequestHead,
@@ -17,8 +21,21 @@ export function requestIdOf(
   const given = header === undefined ? undefined : req.headers[header];
   if (isRequestId(given)) return given;
   const made = generate();
-  return typeof made === 'string' && made !== '' ? made : crypto.randomUUID();
+  return typeof made === 'string' && made !== ''
+    ? made
+    : (capturedOf(req)?.request!.captured!.generatedId ?? crypto.randomUUID());
 }
+
+/** The current context, if the capture of requests made it for this very request. */
+function capturedOf(req: RequestHead): Bindings | undefined {
+  const context = contextStore().getStore();
+  const captured = context?.request?.captured;
+  // A web `Request` does not say which of Node's it was made from.
+  const isSame = captured && (captured.headers === req.headers || !('rawHeaders' in req));
+  return isSame ? context : undefined;
+}
+
+type Emit = (...args: unknown[]) => boolean;
 
 export interface RequestListener {
   onEnd(outcome: Outcome): void;
@@ -33,17 +50,40 @@ export class RequestScope implements Unfinished {
 
   constructor(req: RequestHead, fields: object, hold: Hold | undefined) {
     const context = activeContext();
-    const outer = contextStore().getStore();
     const trace = traceOf(context) ?? parseTraceparent(req.headers.traceparent);
-    this.#bindings = {
+    const captured = capturedOf(req);
+    if (captured) {
+      addToRequest(Object.assign(captured.request!, { trace, hold, captured: undefined }), fields);
+      this.#bindings = captured;
+    } else {
       // A server started within `withContext` keeps those fields, but no other request's.
-      parent: outer?.request ? undefined : outer,
-      source: fields,
-      serializers: undefined,
-      request: { trace, hold, chance: Math.random() },
-      cache: undefined,
-    };
+      let parent = contextStore().getStore();
+      while (parent?.request) parent = parent.parent;
+      const request = { trace, hold, chance: Math.random(), added: undefined, captured: undefined };
+      this.#bindings = {
+        parent,
+        source: fields,
+        serializers: undefined,
+        request,
+        cache: undefined,
+      };
+    }
     this.origin = { time: 0, nanos: 0, context, bindings: this.#bindings };
+  }
+
+  /** Makes a request the current one, for the handlers that its server is about to call. */
+  static enter(req: IncomingMessage, res: ServerResponse): void {
+    const { headers } = req;
+    const given = headers[ID_HEADER];
+    const id = isRequestId(given) ? given : crypto.randomUUID();
+    const scope = new RequestScope(req, { req_id: id }, undefined);
+    scope.#bindings.request!.captured = { headers, generatedId: id === given ? undefined : id };
+    for (const emitter of [req, res]) {
+      // Hidden, so that an app that prints its request prints the same.
+      const value = scope.#relayed(emitter, () => {});
+      Object.defineProperty(emitter, 'emit', { value, writable: true, configurable: true });
+    }
+    (contextStore() as AsyncLocalStorage<Bindings>).enterWith(scope.#bindings);
   }
 
   run<T>(work: () => T): T {
@@ -59,10 +99,10 @@ export class RequestScope implements Unfinished {
   /** Like `listen`, and ends the request with its response. */
   watch(req: IncomingMessage, res: ServerResponse, listener: RequestListener): void {
     this.listen(listener);
-    this.#relay(req, (event, chunk) => {
+    req.emit = this.#relayed(req, (event, chunk) => {
       if (event === 'data') listener.onData?.(chunk, req.readableEncoding);
     });
-    this.#relay(res, (event) => {
+    res.emit = this.#relayed(res, (event) => {
       // HTTP/2 says `finish` for an aborted stream too.
       if (event === 'finish') this.end(res.writableEnded ? 'finished' : 'aborted');
       else if (event === 'close') this.end('aborted');
@@ -80,10 +120,10 @@ export class RequestScope implements Unfinished {
   }
 
   /** Events come from the socket, which outlives the request and so lacks its context. */
-  #relay(emitter: EventEmitter, after: (event: unknown, first: unknown) => void): void {
-    const emit = emitter.emit as (...args: unknown[]) => boolean;
+  #relayed(emitter: EventEmitter, after: (event: unknown, first: unknown) => void): Emit {
+    const emit = emitter.emit as Emit;
     const store = contextStore();
-    const relayed = (...args: unknown[]): boolean => {
+    return (...args) => {
       const needsContext =
         emitter.listenerCount(args[0] as string) > 0 &&
         store.getStore()?.request !== this.#bindings.request;
@@ -93,8 +133,5 @@ export class RequestScope implements Unfinished {
       after(args[0], args[1]);
       return heard;
     };
-    // V8 puts a function written straight into a property in the old heap. From there it would
-    // keep the whole request alive until the next full collection.
-    emitter.emit = relayed;
   }
 }

@@ -5,6 +5,7 @@ import { createLogger } from '../bunyan/logger.js';
 import { extensionOf, type LoggerExtension } from '../extension.js';
 import { ThreadSchema } from '../threads/schema.js';
 import type { HoldLimits } from './held-records.js';
+import { ID_HEADER } from './request-scope.js';
 import type { DebugOnFailureOptions, RequestLoggerOptions, RequestSummary } from './types.js';
 
 const KEYS = [
@@ -83,7 +84,7 @@ export function readRequestSettings(caller: string, given: unknown): RequestSett
               'a header name',
               (name) => typeof name === 'string' && /^[\w-]+$/.test(name),
             )
-            ?.toLowerCase() ?? 'x-request-id'),
+            ?.toLowerCase() ?? ID_HEADER),
     generateId: options.callback('generateId'),
     echoId: options.flag('echoId'),
     start: options.flag('start'),

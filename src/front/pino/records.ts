@@ -34,7 +34,7 @@ export function severityOfPino(level: number, label = String(level)): Severity {
 
 /**
  * `head` is the start of the line, with its level and time, of which the record has its own.
- * `bound` is the part that the logger's bindings gave.
+ * `bound` is the part that the logger's bindings gave. False if it is below the level.
  */
 export function sendLine(
   line: string,
@@ -42,7 +42,7 @@ export function sendLine(
   bound: string,
   keys: PinoKeys,
   level: Severity,
-): void {
+): boolean {
   const hasHead = line.startsWith(head);
   const json = hasHead ? `{${line.slice(head.length + (line[head.length] === ',' ? 1 : 0))}` : line;
   const fields = parse(json) ?? { [keys.messageKey]: line.trimEnd() };
@@ -50,10 +50,11 @@ export function sendLine(
   const isBound =
     typeof fields.name === 'string' && bound.includes(`,"name":${JSON.stringify(fields.name)}`);
   const core = loggerNamed(isBound ? take(fields, 'name') : ROOT_NAME.exec(bound)?.[1]).current();
-  if (!core.enabled(level.level)) return;
+  if (!core.enabled(level.level)) return false;
   if (!hasHead) fields.level = fields.time = undefined;
   dropHost(fields);
   sendFields(core, fields, keys, level);
+  return true;
 }
 
 /** Takes out what the record's resource says already. */

@@ -2,7 +2,7 @@
 // time that one is handed over, its span is gone. So each call is noted as it enters the logger.
 import { currentOrigin } from '../../core/origin.js';
 import { addUnfinished, removeUnfinished, type Unfinished } from '../../core/unfinished.js';
-import type { Transport } from './official.js';
+import type { Transport } from './other-transports.js';
 import { noteCall, type Info, type Logged } from './records.js';
 
 export interface WinstonLogger {

@@ -5,7 +5,7 @@ import type { Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import type { LogRecord } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
-import type { OutputKind } from '../kind.js';
+import type { OutputHost, OutputKind } from '../kind.js';
 
 const MAX_WAITING_RECORDS = 10_000;
 const MAX_WAITING_BYTES = 16 * 1024 * 1024;
@@ -14,13 +14,15 @@ export function awaitingResource(kind: OutputKind): OutputKind {
   return {
     ...kind,
     read: (given) =>
-      kind.read(given).map((open) => (host) => {
-        const opened = open(host);
-        const { detection } = host.resource;
-        return detection
-          ? { ...opened, output: heldUntil(detection, opened.output as Output, host.report) }
-          : opened;
-      }),
+      kind.read(given).map((open) =>
+        Object.assign((host: OutputHost) => {
+          const opened = open(host);
+          const { detection } = host.resource;
+          return detection
+            ? { ...opened, output: heldUntil(detection, opened.output as Output, host.report) }
+            : opened;
+        }, open),
+      ),
   };
 }
 

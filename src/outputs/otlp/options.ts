@@ -60,7 +60,7 @@ export const otlpOutput: OutputKind = {
       if (exitTimeout !== undefined) shareQueue(output, network, exitTimeout, report);
       return { output, levels: otlp.levels };
     };
-    return [open];
+    return [Object.assign(open, { destination: nameOf(otlp.destination) })];
   },
 };
 
@@ -75,6 +75,14 @@ export function takesOverStdout({ options, env, mayExport }: GivenOptions): bool
 function flattenFor(output: OtlpOutput, flattener: Flattener): void {
   const write = output.write.bind(output);
   output.write = (record): void => write(flattener.flatten(record));
+}
+
+/** Without the URL's password and query, which may be secrets. */
+function nameOf(destination: Destination): string {
+  if (destination.kind !== 'network') return `the OTLP ${destination.kind}`;
+  const { target, protocol } = destination.config;
+  const { origin, pathname } = new URL(target.url);
+  return `${target.socketPath ?? origin + pathname} over ${protocol}`;
 }
 
 function createTransport(destination: Destination, report: Report): Transport {

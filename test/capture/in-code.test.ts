@@ -23,7 +23,7 @@ describe('console', () => {
     });
     expect(records[0]).toMatchObject(ids);
     expect(records.map(summary)).toEqual([
-      ['console', 9, 'a paid 7 { id: 1 }', {}],
+      ['console', 9, 'a paid 7 { id: 1 }', { id: 1 }],
       ...Object.entries({ debug: 5, info: 9, warn: 13, error: 17 }).map(([body, severity]) => [
         'console',
         severity,
@@ -176,6 +176,6 @@ it('prints nothing again, but writes to an ndjson file, and leaves its own warni
 
 it('refuses an unknown source', () => {
   expect(() => startQuietly({ capture: ['winston'] })).toThrow(
-    'capture[0] must be console or pino',
+    'capture[0] must be one of console, stdio, pino, requests',
   );
 });

@@ -1,6 +1,6 @@
 // The official instrumentations of pino and winston send a copy of each record to the logs API.
 import { singleton } from '../../core/globals.js';
-import { foreignProvider } from '../otel/registration.js';
+import { foreignProvider } from './registration.js';
 
 const exporting = singleton('exporting', () => new Set<object>());
 

@@ -1,5 +1,8 @@
 // The lines that pino publishes as it finishes them.
-import { SENDS_ITSELF, sendLine, severityOfPino, type PinoKeys } from '../pino/records.js';
+import { SENDS_ITSELF, sendLine, severityOfPino, type PinoKeys } from '../front/pino/records.js';
+import { uncaptureCalls } from '../front/uncaptured.js';
+import type { Copies } from './copies.js';
+import type { CaptureHost } from './host.js';
 
 export const PINO_CHANNEL = 'tracing:pino_asJson:end';
 
@@ -41,8 +44,20 @@ export class PinoCapture {
   /** Each copy of pino has its own. These are of the copy that logged last. */
   #symbols: Symbols | undefined;
 
-  /** `replacesOfficial` says whether the official instrumentation's copy is not needed. */
-  constructor(private readonly replacesOfficial: () => boolean) {}
+  /** Each destination that has been seen, and whether it is code that may print. */
+  readonly #mayPrint = new WeakMap<object, boolean>();
+  /** The destination that pino is about to give a line that has been sent. */
+  #next: object | undefined;
+
+  /**
+   * `replacesOfficial` says whether the official instrumentation's copy is not needed. `copies` is
+   * there if what is printed is captured too.
+   */
+  constructor(
+    private readonly host: CaptureHost,
+    private readonly replacesOfficial: () => boolean,
+    private readonly copies: Copies | undefined,
+  ) {}
 
   take({ instance, arguments: { 2: level, 3: time }, result }: PinoEvent): void {
     if (result === undefined || instance[SENDS_ITSELF]) return;
@@ -57,8 +72,27 @@ export class PinoCapture {
     const head = (instance[symbols.lsCache] as Record<number, string>)[level] + time;
     const severity = severityOfPino(level, instance.levels.labels[level]);
     const bound = instance[symbols.chindings] as string;
-    sendLine(streamWrite ? streamWrite(result) : result, head, bound, keys, severity);
-    this.#muteOfficial(instance[symbols.stream] as { streams?: StreamEntry[] });
+    const line = streamWrite ? streamWrite(result) : result;
+    if (sendLine(line, head, bound, keys, severity)) this.host.counts.pino++;
+    const stream = instance[symbols.stream] as { streams?: StreamEntry[] };
+    this.#muteOfficial(stream);
+    this.#next = stream;
+    if (this.copies && (this.#mayPrint.get(stream) ?? this.#watch(stream)))
+      this.copies.addPinoLine(line);
+  }
+
+  /** What a destination prints of a line, at once or through a pipe, is no second record. */
+  #watch(stream: object): boolean {
+    const mayPrint = !/^(?:SonicBoom|ThreadStream)$/.test(stream.constructor?.name);
+    this.#mayPrint.set(stream, mayPrint);
+    if (!mayPrint || stream === process.stdout || stream === process.stderr) return mayPrint;
+    uncaptureCalls(stream, 'write', () => {
+      const isSent = this.#next === stream;
+      this.#next = undefined;
+      return isSent;
+    });
+    uncaptureCalls(stream, 'emit', (event) => event === 'data');
+    return true;
   }
 
   /** instrumentation-pino adds a stream to each logger, which would send the line again. */
