@@ -133,7 +133,7 @@ const APPS = {
     const named = (name) =>
       messageFirst(
         createLogger({
-          defaultMeta: { name },
+          defaultMeta: { service: name },
           format: format.combine(format.timestamp(), format.json()),
           transports: [new transports.Console()],
         }),

@@ -1,4 +1,5 @@
 // The lines that pino publishes as it finishes them.
+import type { Severity } from '../front/foreign.js';
 import { SENDS_ITSELF, sendLine, severityOfPino, type PinoKeys } from '../front/pino/records.js';
 import { uncaptureCalls } from '../front/uncaptured.js';
 import type { Copies } from './copies.js';
@@ -30,6 +31,13 @@ export interface PinoEvent {
   readonly result?: string;
 }
 
+interface Settings {
+  readonly keys: PinoKeys;
+  /** pino runs this hook only later, and apps hide secrets with it. */
+  readonly streamWrite: ((line: string) => string) | undefined;
+  readonly severities: Record<number, Severity>;
+}
+
 interface StreamEntry {
   readonly stream?: { _otelLogger?: unknown };
 }
@@ -44,6 +52,7 @@ export class PinoCapture {
   /** Each copy of pino has its own. These are of the copy that logged last. */
   #symbols: Symbols | undefined;
 
+  readonly #settings = new WeakMap<object, Settings>();
   /** Each destination that has been seen, and whether it is code that may print. */
   readonly #mayPrint = new WeakMap<object, boolean>();
   /** The destination that pino is about to give a line that has been sent. */
@@ -62,23 +71,35 @@ export class PinoCapture {
   take({ instance, arguments: { 2: level, 3: time }, result }: PinoEvent): void {
     if (result === undefined || instance[SENDS_ITSELF]) return;
     const symbols = this.#symbolsOf(instance);
-    const keys = {
-      messageKey: instance[symbols.messageKey],
-      errorKey: instance[symbols.errorKey],
-      nestedKey: instance[symbols.nestedKey],
-    } as PinoKeys;
-    // pino runs this hook only later, and apps hide secrets with it.
-    const { streamWrite } = instance[symbols.hooks] as { streamWrite?(line: string): string };
-    const head = (instance[symbols.lsCache] as Record<number, string>)[level] + time;
-    const severity = severityOfPino(level, instance.levels.labels[level]);
-    const bound = instance[symbols.chindings] as string;
+    const heads = instance[symbols.lsCache] as Record<number, string>;
+    const { keys, streamWrite, severities } = this.#settingsOf(instance, heads, symbols);
+    const severity = (severities[level] ??= severityOfPino(level, instance.levels.labels[level]));
     const line = streamWrite ? streamWrite(result) : result;
-    if (sendLine(line, head, bound, keys, severity)) this.host.counts.pino++;
+    const hasHead = line === result || line.startsWith(heads[level] + time);
+    const start = hasHead ? heads[level].length + time.length : 0;
+    if (sendLine(line, start, instance[symbols.chindings] as string, keys, severity))
+      this.host.counts.pino++;
     const stream = instance[symbols.stream] as { streams?: StreamEntry[] };
     this.#muteOfficial(stream);
     this.#next = stream;
     if (this.copies && (this.#mayPrint.get(stream) ?? this.#watch(stream)))
       this.copies.addPinoLine(line);
+  }
+
+  /** A logger shares its `heads`, the starts of its lines, with its children. */
+  #settingsOf(instance: PinoLogger, heads: object, symbols: Symbols): Settings {
+    let settings = this.#settings.get(heads);
+    if (!settings) {
+      const [messageKey, errorKey, nestedKey] = [
+        symbols.messageKey,
+        symbols.errorKey,
+        symbols.nestedKey,
+      ].map((key) => instance[key] as string);
+      const { streamWrite } = instance[symbols.hooks] as Settings;
+      settings = { keys: { messageKey, errorKey, nestedKey }, streamWrite, severities: {} };
+      this.#settings.set(heads, settings);
+    }
+    return settings;
   }
 
   /** What a destination prints of a line, at once or through a pipe, is no second record. */

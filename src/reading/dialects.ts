@@ -9,16 +9,29 @@ import type { Entry, Line } from './entry.js';
 import { MONOLOG, severityOfAnyName, SYSLOG } from './levels.js';
 import { readStamp } from './times.js';
 import { USUAL, type Dialect, type Keys } from './dialects/dialect.js';
-import { takeError } from './dialects/errors.js';
+import { ERROR_KEYS, takeError } from './dialects/errors.js';
 import { textOf } from './dialects/reshape.js';
 import { DIALECTS } from './dialects/table.js';
-import { hasOtherTraceKey, takeTraceIds } from './dialects/trace-ids.js';
+import { hasOtherTraceKey, ID_KEYS, takeTraceIds } from './dialects/trace-ids.js';
 import { asCount, asText, Unread, valueOf } from './dialects/unread.js';
 
 type Row = Partial<Dialect>;
 type Level = Pick<Entry, 'severityNumber' | 'severityText' | 'isLevelGuessed'> & { level: number };
 
 const RESERVED = new Set(['name', 'hostname', 'pid', 'level', 'msg', 'time', 'v']);
+
+const WINSTON_LEVELS = new Map<unknown, number | undefined>(
+  'error warn info http verbose debug silly'
+    .split(' ')
+    .map((name) => [name, severityOfAnyName(name)]),
+);
+
+/** The top-level keys from which the general rules take a part of a record. */
+const TAKEN_KEYS = new Set(
+  [...RESERVED, ...Object.values(USUAL).flat(), ...ERROR_KEYS, ...ID_KEYS, TOPIC_KEY, '__proto__']
+    // A dot is part of a key, or leads into an object.
+    .flatMap((key) => [key, key.split('.')[0]]),
+);
 
 /** September 2001. A smaller number under a key such as `time` is a duration. */
 const EARLIEST_SECONDS = 1e9;
@@ -32,7 +45,7 @@ export interface Recognised extends Entry {
 
 /** A record has at least `least` of a time, a level and a message. */
 export function recognise(source: Bag, least = 2): Recognised | undefined {
-  const quick = fromBunyanOrPino(source);
+  const quick = fromBunyanOrPino(source) ?? fromWinston(source);
   if (quick) return quick;
   const row: Row =
     DIALECTS.find(
@@ -64,6 +77,37 @@ function fromBunyanOrPino(source: Bag): Entry | undefined {
   return isPino
     ? { line: { ...source, time: new Date(time as number).toISOString() } as Line, source }
     : undefined;
+}
+
+/** The same for winston, unless the line has a key that the general rules would take. */
+function fromWinston(source: Bag): Recognised | undefined {
+  const { level: name, message, timestamp } = source;
+  const severityNumber = WINSTON_LEVELS.get(name);
+  if (severityNumber === undefined || typeof message !== 'string') return undefined;
+  const stamp = typeof timestamp === 'string' ? readStamp(timestamp) : undefined;
+  if (timestamp !== undefined && (!stamp || stamp.isEpoch)) return undefined;
+  const line: Bag = {};
+  for (const key in source) {
+    if (key === 'level') line.level = levelOfSeverity(severityNumber);
+    else if (key === 'message') line.msg = message;
+    else if (key === 'timestamp') line.time = isoOf(timestamp, stamp!);
+    else if (TAKEN_KEYS.has(key) && !(key === 'service' && asText(source[key]))) return undefined;
+    else line[key] = source[key];
+  }
+  return {
+    line: line as Line,
+    source,
+    severityNumber,
+    severityText: name as string,
+    isNameOfLogger: true,
+    exactTime: stamp?.time,
+    isTimeLocal: stamp?.isLocal,
+    parts: stamp ? 3 : 2,
+  };
+}
+
+function isoOf(text: unknown, { time }: Stamp): unknown {
+  return isUtc(text) ? text : new Date(millisOf(time)).toISOString();
 }
 
 function isUtc(time: unknown): boolean {
@@ -103,7 +147,7 @@ function read(source: Bag, row: Row): Recognised {
         ? (takeError(left, msg, row.stack) ?? row.error?.(shaped))
         : undefined,
     msg,
-    time: stamp && (isUtc(stamp.text) ? stamp.text : new Date(millisOf(stamp.time)).toISOString()),
+    time: stamp && isoOf(stamp.text, stamp),
     v: left.take(['v'], (v) => row.versions?.find((version) => version === asCount(v)), 'v'),
     ...takeTraceIds(left, row),
   };

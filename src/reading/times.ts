@@ -3,6 +3,7 @@ import { millisOf, toHrTime } from '../record/time.js';
 import { isBag } from '../record/values/special-objects.js';
 import { dateAtStart, type Stamp } from './dates.js';
 
+const ISO = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d:\d\d\.\d{3}Z$/;
 const DURATION = /^(\d+(?:\.\d+)?) ?(ms|s|m|h|d|w)?$/i;
 const UNIT_MS: Record<string, number> = {
   ms: 1,
@@ -46,6 +47,10 @@ export function readStamp(given: unknown, zone?: string): Stamp | undefined {
       : undefined;
   }
   if (typeof given !== 'string') return undefined;
+  // Most are as `toISOString` writes them. `Date.parse` would take 30 February.
+  const millis = ISO.test(given) ? Date.parse(given) : NaN;
+  if (millis >= 0 && (given.slice(8, 10) < '29' || new Date(millis).toISOString() === given))
+    return { time: [Math.floor(millis / 1000), (millis % 1000) * 1e6], isLocal: false };
   const text = given.trim().replace(/^\[(.*)\]$/, '$1');
   if (/^\d{1,20}(?:\.\d+)?$/.test(text))
     return readStamp(text.includes('.') ? Number(text) : BigInt(text));

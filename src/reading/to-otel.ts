@@ -11,6 +11,17 @@ import { RESOURCE_KEY, SEVERITY_KEY } from './otlp.js';
 import { readTime } from './times.js';
 
 const MAX_CACHED = 1024;
+const OWN_KEYS = new Set([
+  'name',
+  'hostname',
+  'pid',
+  'level',
+  'msg',
+  'time',
+  'v',
+  'otel.event.name',
+  SEVERITY_KEY,
+]);
 
 /** Makes OpenTelemetry records of entries. Equal resources and scopes are the same object. */
 export class OtelConverter {
@@ -78,18 +89,10 @@ type Parts = Pick<
 
 /** What an entry says of its record, beside its time and of who logged it. */
 export function partsOf(entry: Entry): Parts {
-  const {
-    name,
-    hostname: _hostname,
-    pid: _pid,
-    level,
-    msg,
-    time: _time,
-    v: _v,
-    'otel.event.name': eventName,
-    [SEVERITY_KEY]: exactSeverity,
-    ...attributes
-  } = entry.line;
+  const { line } = entry;
+  const { name, level, msg, 'otel.event.name': eventName, [SEVERITY_KEY]: exactSeverity } = line;
+  const attributes: Bag = Object.hasOwn(line, '__proto__') ? Object.create(null) : {};
+  for (const key in line) if (!OWN_KEYS.has(key)) attributes[key] = line[key];
   const {
     trace_id: traceId,
     span_id: spanId,
@@ -102,15 +105,17 @@ export function partsOf(entry: Entry): Parts {
   // Without a span, the id stays a field too, since many back ends link only the pair.
   if (hasSpan) attributes.trace_id = attributes.span_id = attributes.trace_flags = undefined;
   if (isBag(src) && typeof src.file === 'string') {
-    const { file, line, func, ...rest } = src;
+    const { file, line: number, func, ...rest } = src;
     attributes.src = Object.keys(rest).length > 0 ? rest : undefined;
     attributes['code.file.path'] ??= file;
-    attributes['code.line.number'] ??= line;
+    attributes['code.line.number'] ??= number;
     attributes['code.function.name'] ??= func;
   }
   if (typeof name === 'object') attributes.name = name;
-  if (typeof eventName !== 'string') attributes['otel.event.name'] = eventName;
-  if (typeof exactSeverity !== 'number') attributes[SEVERITY_KEY] = exactSeverity;
+  if (eventName !== undefined && typeof eventName !== 'string')
+    attributes['otel.event.name'] = eventName;
+  if (exactSeverity !== undefined && typeof exactSeverity !== 'number')
+    attributes[SEVERITY_KEY] = exactSeverity;
   for (const [key, original] of entry.renamed ?? [])
     if (attributes[original] === undefined)
       [attributes[original], attributes[key]] = [attributes[key], undefined];

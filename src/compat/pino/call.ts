@@ -91,7 +91,8 @@ export function write(
     line = this[asJsonSym](fields, message, level, time);
     if (streamWrite) line = streamWrite(line);
     const { head, severity } = settings.starts[level];
-    sendLine(line, head + time, this[BOUND].text, settings, severity);
+    const start = line.startsWith(head + time) ? head.length + time.length : 0;
+    sendLine(line, start, this[BOUND].text, settings, severity);
   } else if (
     stream.write === plainWrite &&
     !stream[needsMetadataGsym] &&

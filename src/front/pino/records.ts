@@ -3,6 +3,7 @@ import { NO_BODY, type Bindings, type CoreLogger } from '../../core/call.js';
 import { host } from '../../platform/runtime.js';
 import { ERROR_KEY } from '../../record/errors.js';
 import { exactValue } from '../../record/exact-json.js';
+import { quote } from '../../record/json.js';
 import { severityOfName, severityOfNumber } from '../../record/severities.js';
 import { isBag, type Bag } from '../../record/values/special-objects.js';
 import type { CurrentLogger } from '../current-logger.js';
@@ -14,6 +15,15 @@ export const SENDS_ITSELF: unique symbol = Symbol.for('logferry.pino');
 
 const EVENT_NAME_KEY = 'otel.event.name';
 const ROOT_NAME = /^(?:,"\w+":(?:\d+|"[^"\\]*"))*?,"name":"([^"\\]*)"/;
+
+const NAME_START = ',"name":"';
+
+interface Root {
+  readonly text: string;
+  readonly logger: CurrentLogger | undefined;
+}
+
+let hostText: string | undefined;
 
 export interface PinoKeys {
   readonly messageKey: string;
@@ -33,28 +43,50 @@ export function severityOfPino(level: number, label = String(level)): Severity {
 }
 
 /**
- * `head` is the start of the line, with its level and time, of which the record has its own.
- * `bound` is the part that the logger's bindings gave. False if it is below the level.
+ * `start` is where the line goes on after its level and time, of which the record has its own, or 0
+ * if that is not known. `bound` is the part that the logger's bindings gave. Returns false if the
+ * line is below the level.
  */
 export function sendLine(
   line: string,
-  head: string,
+  start: number,
   bound: string,
   keys: PinoKeys,
   level: Severity,
 ): boolean {
-  const hasHead = line.startsWith(head);
-  const json = hasHead ? `{${line.slice(head.length + (line[head.length] === ',' ? 1 : 0))}` : line;
+  // Most lines go on with the same host and name, which need not be parsed again.
+  const root = start > 0 ? rootOf(bound) : undefined;
+  const isRootKnown = root !== undefined && line.startsWith(root.text, start);
+  const from = start + (isRootKnown ? root.text.length : 0);
+  const json =
+    start > 0 ? `{${line.slice(line.charCodeAt(from) === 0x2c ? from + 1 : from)}` : line;
   const fields = parse(json) ?? { [keys.messageKey]: line.trimEnd() };
   // A call's own `name` is a field like any other, and hides the logger's in the parsed line.
   const isBound =
     typeof fields.name === 'string' && bound.includes(`,"name":${JSON.stringify(fields.name)}`);
-  const core = loggerNamed(isBound ? take(fields, 'name') : ROOT_NAME.exec(bound)?.[1]).current();
+  const core = (
+    isBound
+      ? loggerNamed(take(fields, 'name'))
+      : (root?.logger ?? loggerNamed(ROOT_NAME.exec(bound)?.[1]))
+  ).current();
   if (!core.enabled(level.level)) return false;
-  if (!hasHead) fields.level = fields.time = undefined;
-  dropHost(fields);
+  if (start === 0) fields.level = fields.time = undefined;
+  if (!isRootKnown) dropHost(fields);
   sendFields(core, fields, keys, level);
   return true;
+}
+
+/** The start of `bound`, if it is the usual one: this process, and then perhaps a name. */
+function rootOf(bound: string): Root | undefined {
+  if (!bound.startsWith((hostText ??= `,"pid":${host.pid},"hostname":${quote(host.name)}`)))
+    return undefined;
+  const end = bound.startsWith(NAME_START, hostText.length)
+    ? bound.indexOf('"', hostText.length + NAME_START.length)
+    : -1;
+  const name = end < 0 ? '' : bound.slice(hostText.length + NAME_START.length, end);
+  if (name.includes('\\')) return undefined;
+  const text = end < 0 ? hostText : bound.slice(0, end + 1);
+  return { text, logger: end < 0 ? undefined : loggerNamed(name) };
 }
 
 /** Takes out what the record's resource says already. */

@@ -7,6 +7,8 @@ const STACK_KEYS = `stack_trace stacktrace stackTrace exc_info exception Excepti
 const TYPE_KEYS = ['error.type', 'error.kind', 'errorType', 'exception.type', 'exception_name'];
 const MESSAGE_KEYS = ['error.message', 'errorMessage', 'exception.message'];
 
+export const ERROR_KEYS = ['stack', ...STACK_KEYS, ...TYPE_KEYS, ...MESSAGE_KEYS];
+
 /** The line's `err`, from the keys that loggers usually give an error. */
 export function takeError(left: Unread, message: string, stackKeys: Keys = []): Bag | undefined {
   const whole = left.take(

@@ -22,7 +22,7 @@ const SPELLINGS: Record<string, (text: string, left: Unread) => (string | undefi
   ],
 };
 
-const ALL_KEYS = new Set([...TRACE_KEYS, ...Object.keys(SPELLINGS), 'trace', 'dd']);
+export const ID_KEYS = new Set([...TRACE_KEYS, ...Object.keys(SPELLINGS), 'trace', 'dd']);
 
 export function isTraceId(value: unknown): value is string {
   return typeof value === 'string' && /^(?!0{32})[\da-f]{32}$/i.test(value);
@@ -35,7 +35,7 @@ export function isSpanId(value: unknown): value is string {
 /** A quick test, for the lines that need no other reading. */
 export function hasOtherTraceKey(source: Bag): boolean {
   if (typeof source.trace_id === 'string' && source.trace_id.length === 32) return false;
-  for (const key in source) if (ALL_KEYS.has(key)) return true;
+  for (const key in source) if (ID_KEYS.has(key)) return true;
   return false;
 }
 

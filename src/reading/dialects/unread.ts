@@ -28,6 +28,7 @@ function splitsOf(path: string): [string, string][] {
 }
 
 export function valueOf(bag: Bag, path: string): unknown {
+  if (!path.includes('.')) return Object.hasOwn(bag, path) ? (bag[path] ?? undefined) : undefined;
   return route(bag, path)?.reduce((inner: unknown, key) => (inner as Bag)[key], bag) ?? undefined;
 }
 
