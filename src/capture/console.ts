@@ -30,8 +30,10 @@ export class ConsoleCapture {
   /** The call that Node's own console has announced, and is formatting. */
   #announced: Start | undefined;
 
+  /** `takesAnyStream`: a console on a stream that is no file counts too, though it may print nothing. */
   constructor(
     private readonly host: CaptureHost,
+    private readonly takesAnyStream: boolean,
     take: (call: ConsoleCall) => void,
   ) {
     this.#take = host.guard(take);
@@ -83,8 +85,8 @@ export class ConsoleCapture {
       this.#announced = undefined;
       return this.#run(start, () => {
         const stream = isStdout ? console._stdout : console._stderr;
-        // Those two are watched, since the app may change or drop what is written to them.
-        if (stream !== process[isStdout ? 'stdout' : 'stderr'] && !isStandard(stream))
+        // stdout and stderr are watched, since the app may change or drop what is written to them.
+        if (!isStandard(stream) && (this.takesAnyStream || 'fd' in Object(stream)))
           this.add(stream, `${args[1]}\n`);
         return original.apply(console, args);
       });

@@ -38,14 +38,30 @@ interface Settings {
   readonly severities: Record<number, Severity>;
 }
 
-interface StreamEntry {
-  readonly stream?: { _otelLogger?: unknown };
+/** A multistream has `streams`. */
+interface Destination {
+  readonly streams?: StreamEntry[];
+  readonly _otelLogger?: unknown;
 }
 
-const NOWHERE = { write(): void {} };
+interface StreamEntry {
+  readonly level: number;
+  readonly stream?: Destination;
+}
+
+const NOWHERE: Destination & { write(): void } = { write() {} };
 
 function isOfficial({ stream }: StreamEntry): boolean {
   return stream?._otelLogger !== undefined;
+}
+
+/** False if a multistream's own levels keep the line from being written anywhere. */
+function takes({ streams }: Destination, level: number): boolean {
+  if (!Array.isArray(streams) || streams.length === 0) return true;
+  return streams.some(
+    (entry) =>
+      !(level < entry.level) && entry.stream !== NOWHERE && takes(entry.stream ?? {}, level),
+  );
 }
 
 export class PinoCapture {
@@ -71,6 +87,8 @@ export class PinoCapture {
   take({ instance, arguments: { 2: level, 3: time }, result }: PinoEvent): void {
     if (result === undefined || instance[SENDS_ITSELF]) return;
     const symbols = this.#symbolsOf(instance);
+    const stream = instance[symbols.stream] as Destination;
+    if (!takes(stream, level)) return;
     const heads = instance[symbols.lsCache] as Record<number, string>;
     const { keys, streamWrite, severities } = this.#settingsOf(instance, heads, symbols);
     const severity = (severities[level] ??= severityOfPino(level, instance.levels.labels[level]));
@@ -79,7 +97,6 @@ export class PinoCapture {
     const start = hasHead ? heads[level].length + time.length : 0;
     if (sendLine(line, start, instance[symbols.chindings] as string, keys, severity))
       this.host.counts.pino++;
-    const stream = instance[symbols.stream] as { streams?: StreamEntry[] };
     this.#muteOfficial(stream);
     this.#next = stream;
     if (this.copies && (this.#mayPrint.get(stream) ?? this.#watch(stream)))
@@ -117,7 +134,7 @@ export class PinoCapture {
   }
 
   /** instrumentation-pino adds a stream to each logger, which would send the line again. */
-  #muteOfficial({ streams }: { streams?: StreamEntry[] }): void {
+  #muteOfficial({ streams }: Destination): void {
     const entry = Array.isArray(streams) ? streams.find(isOfficial) : undefined;
     if (!entry || !this.replacesOfficial()) return;
     const official = entry.stream;

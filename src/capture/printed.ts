@@ -39,7 +39,7 @@ interface Line extends PendingCall {
  */
 const MAY_BE_LOG =
   // oxlint-disable-next-line no-control-regex -- a colour starts with ESC
-  /^\W{0,20}(?:[{[(]|\P{ASCII}|(?:\w+\.)?[A-Z]{3}|[a-z]+:(?!\/)|npm )|\d[:.]\d\d|\d{6}|\d{4}[-/]\d\d|[=|\x1b]|\{"|[A-Z] (?:[/*]|http)/u;
+  /^\W{0,20}(?:[{[(]|\P{ASCII}|(?:\w+\.)?[A-Z]{3}|[a-z]+:(?!\/)|npm )|\d[:.]\d\d|\d{6}|\d{4}[-/]\d\d|[=|\x1b]|\[[A-Z]|\{"|[A-Z] (?:[/*]|http)/u;
 const HEAD_LENGTH = 600;
 
 const loggers = new NamedLoggers({ quiet: true, printed: true, filtered: true });

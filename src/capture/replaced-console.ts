@@ -1,4 +1,5 @@
 // Wraps the methods that an app or its runtime puts on the global console, whenever it does so.
+import { types } from 'node:util';
 import type { Stop } from './host.js';
 
 type Around = (method: Function, self: unknown, args: unknown[]) => unknown;
@@ -25,7 +26,8 @@ export function watchReplacements<M extends string>(
     if (typeof given !== 'function') return given;
     const method = wrapped.get(given) ?? given;
     const source = Function.prototype.toString.call(method);
-    const isOwn = method.name === name && source.includes('[native code]');
+    const isOwn =
+      method.name === name && source.includes('[native code]') && !types.isProxy(method);
     if (isOwn ? !wrapsOwn : READS_THE_STACK.test(source)) return method;
     const around = aroundOf(name, !isOwn);
     // A proxy keeps the method's own properties, such as a spy's.

@@ -50,7 +50,10 @@ export function startCaptures(
 
   if (watchesPrinting) {
     const printed = new Printed(host, copies, takesAllLines);
-    const console = new ConsoleCapture(host, (call) => printed.takeCall(call));
+    // With stdio, whatever such a stream passes on is seen there.
+    const console = new ConsoleCapture(host, !sources.includes('stdio'), (call) =>
+      printed.takeCall(call),
+    );
     if (sources.includes('console')) stops.push(...console.start());
     for (const name of ['stdout', 'stderr'] as const) {
       const lines = sources.includes('stdio') ? new StreamLines(name, printed, host) : undefined;

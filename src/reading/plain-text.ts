@@ -25,8 +25,12 @@ const COMPOSE_NAME = /^[\w.-]+ +\| /;
 /** What may stand before the time: a level, a bracket, or compose's name for the container. */
 const BEFORE_TIME = /^(?:[\w.-]+ +\| )?(?:\[?[A-Za-z]{3,11} {0,3}\]?:?\s+(?=\[?\d{4}))?\[?/;
 
-/** A label such as `[Nest]`, or a level's padding. */
-const LABEL = /^(?:\[[^\s\]]{1,40}\] +| {1,2}(?=[A-Z]{3,5} |\P{ASCII} ))/u;
+/** What JavaScript's Date prints last. */
+const ZONE_NAME = /^ \([A-Za-z ]+\)/;
+
+/** A label such as `[Nest]`, a logger's name before `[WARN]`, or a level's padding. */
+const LABEL =
+  /^(?:[\w.:-]{1,40} (?=\[[A-Z]+\])|\[[^\s\]]{1,40}\] +| {1,2}(?=[A-Z]{3,5} |\P{ASCII} ))/u;
 
 /** The words of a time in any order or language, such as `26/03/01 10:15:00` or `1 Mar 10:15`. */
 const WORDS_OF_A_TIME = new RegExp(
@@ -56,7 +60,7 @@ const IMPLIED: readonly (readonly [layout: RegExp, level: string, isGuess?: true
   [/^(?:http: |\[(?:log|start|ready)\] )/, 'info', true],
   // The icons of consola, signale and their like.
   [/^[ℹ✔◐] /, 'info', true],
-  [/^⚙ /, 'debug', true],
+  [/^[⚙⬤] /, 'debug', true],
   [/^⚠️? /, 'warn', true],
   [/^[✖⨯] /, 'error', true],
 ];
@@ -110,7 +114,7 @@ function afterDate(text: string): Head | undefined {
   const end = before.length + stamp.length;
   const level =
     levelIn(before.replace(/^.*\| /, ''), 1, true) ??
-    levelIn(text.slice(end), WORDS_BEFORE_LEVEL, true);
+    levelIn(text.slice(end).replace(ZONE_NAME, ''), WORDS_BEFORE_LEVEL, true);
   const hasClock = /[:T]/.test(text.slice(before.length, end));
   return { stamp, ...level, isLog: hasClock && MESSAGE_AFTER_TIME.test(text.slice(end)) };
 }
@@ -130,16 +134,17 @@ function levelIn(text: string, count: number, hasTime: boolean): Level | undefin
   for (const [i, word] of words.entries()) {
     // Apache has [core:error], and Laravel production.ERROR:.
     const [, open, name, close] =
-      /^(\[(?:\w*:)?|\w+\.(?=[A-Z]+:))?([A-Za-z]{3,13})(\]|:|$)/.exec(word) ?? [];
-    if (!name || !severityOfAnyName(name)) continue;
+      /^(\[(?:\w*:)?|<(?=\w+>)|\w+\.(?=[A-Z]+:))?([A-Za-z]{3,13})([\]>]|:|$)/.exec(word) ?? [];
+    if (!name || !severityOfAnyName(name) || (open === '<' && !hasTime)) continue;
     // These more often name a logger than a level. Nest prints LOG, and Java CONFIG and FINE.
     if (/^(?:http|log|config|fine)$/i.test(name)) {
       if (/^(?:CONFIG|FINE)$/.test(name) || (hasTime && word === 'LOG')) return named(name);
       continue;
     }
+    const isFirst = words.slice(0, i).every((label) => /^\[.*\]$/.test(label));
     const isSetOff =
-      open !== undefined || (i === 0 && close === ':' && name === name.toLowerCase());
-    const isColumn = hasTime && i === 0 && /^(?:debug|info|warn|warning|error|fatal)$/.test(name);
+      open !== undefined || (isFirst && close === ':' && name === name.toLowerCase());
+    const isColumn = hasTime && isFirst && /^(?:debug|info|warn|warning|error|fatal)$/.test(name);
     if (name === name.toUpperCase() || isSetOff || isColumn) return named(name);
   }
   return undefined;

@@ -82,6 +82,8 @@ function removeNamed(options: Bag, message: string): string | undefined {
       // An output without its path would be another output, so a file that fails takes all of it.
       const isFile = text.startsWith(`${path}.path`) && path.startsWith('ndjson');
       const below = typeof value === 'object' && value && !isFile && find(value, path);
+      // An empty list would mean none, where the default may be all.
+      if (below && Array.isArray(value) && value.length === 0) Reflect.deleteProperty(holder, key);
       if (below) return below;
       if (Array.isArray(holder)) holder.splice(Number(key), 1);
       else Reflect.deleteProperty(holder, key);

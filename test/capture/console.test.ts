@@ -181,6 +181,14 @@ it("ships Node's warnings as warnings", async () => {
   ]);
 });
 
+it('ships a console on a file under the flag, but not one that only fills a string', async () => {
+  const { bodies } = await underFlag(`
+    const { Console } = console;
+    new Console(new (require('stream').PassThrough)()).table([{ a: 'not printed' }]);
+    new Console(require('fs').createWriteStream(__filename + '.log')).log('in a file');`);
+  expect(bodies).toEqual(['in a file']);
+});
+
 describe('a replaced console', () => {
   const CALLS = `console.log('a', { n: 1 }); console.warn('b'); console.warn('b');`;
   const replacing = (body) => `
@@ -209,6 +217,10 @@ describe('a replaced console', () => {
       ),
     ],
     ["of consola's", `require('consola').createConsola({ level: 3 }).wrapConsole();`],
+    [
+      'by proxies',
+      `for (const name of ['log', 'warn']) console[name] = new Proxy(console[name], { apply: (_, __, args) => process.stdout.write(require('util').format(...args) + '\\n') });`,
+    ],
     [
       'as a whole',
       `globalThis.console = { log: (...a) => process.stdout.write(require('util').format(...a) + '\\n'), warn: (a) => process.stderr.write(a + '\\n') };`,

@@ -144,6 +144,14 @@ it("gives the stack of pino's ECS lines", async () => {
   ]);
 });
 
+it("ships no pino line that a multistream's levels keep back", async () => {
+  const { bodies } = await underFlag(`
+    const pino = require('pino');
+    const log = pino({ level: 'debug' }, pino.multistream([{ level: 'warn', stream: process.stdout }]));
+    log.info('a'); log.warn('b');`);
+  expect(bodies).toEqual(['b']);
+});
+
 it('says once that an old pino is not captured', async () => {
   const { ending } = await underFlag(
     `require('pino8')().info('a'); require('logferry').start({ ndjson: false });`,

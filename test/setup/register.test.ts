@@ -129,6 +129,7 @@ it.each([
   [{ levle: 'warn' }, 'levle in LOGFERRY_OPTIONS is ignored: levle is not an option'],
   [{ level: 'loud' }, 'level in LOGFERRY_OPTIONS is ignored: level must be'],
   [{ otlp: { spol: 'a' } }, 'otlp.spol in LOGFERRY_OPTIONS is ignored'],
+  [{ capture: ['consol'] }, 'capture[0] in LOGFERRY_OPTIONS is ignored'],
   [{ redact: [7, 'pin'] }, 'redact[0] in LOGFERRY_OPTIONS is ignored'],
   [{ ndjson: { path: '/dev/null/a' } }, 'ndjson in LOGFERRY_OPTIONS is ignored: cannot open'],
 ])('names the mistake in %j, and keeps the other options', async (options, said) => {
