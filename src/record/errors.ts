@@ -83,10 +83,14 @@ export function stackWithCauses(error: Fields): string | undefined {
     const inner = asError(cause);
     const text = inner ? stackOf(inner) : briefly(cause);
     // Some libraries and serializers have put the causes into the stack already.
-    if (!(inner?.has('stack') && own.includes(text))) stack += `\nCaused by: ${text}`;
+    if (!(inner?.has('stack') && own.includes(text))) stack = withCause(stack, text);
     cause = inner?.get('cause');
   }
   return stack === own ? undefined : stack;
+}
+
+export function withCause(stack: string, cause: string): string {
+  return `${stack}\nCaused by: ${cause}`;
 }
 
 /** A copy, since the error's field keeps its own stack. */

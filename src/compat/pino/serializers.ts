@@ -1,4 +1,6 @@
 // pino's standard serializers. Each result keeps what it was made from as `raw`, which is not logged.
+// `pino-std-serializers` is not built in: it writes a mark on the caller's error, and so throws at a
+// frozen one.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Bag } from '../../record/values/special-objects.js';
 import type { Bindings, SerializedError, SerializedRequest, SerializedResponse } from './types.js';

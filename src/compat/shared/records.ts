@@ -1,5 +1,6 @@
 // Shapes and JSON as the older loggers have them.
 import type { IncomingMessage } from 'node:http';
+import { withCause } from '../../record/errors.js';
 import { jsonOf } from '../../record/values/copy.js';
 import { read, type Bag } from '../../record/values/special-objects.js';
 
@@ -49,7 +50,7 @@ export function fullStack(error: { stack?: string; cause?: unknown }): string {
     stacks.push(next.stack || String(next));
     next = typeof next.cause === 'function' ? next.cause() : undefined;
   }
-  return stacks.join('\nCaused by: ');
+  return stacks.reduce(withCause);
 }
 
 export function requestFields(req: IncomingMessage & { originalUrl?: string }): Bag {

@@ -1,3 +1,4 @@
+import { withCause } from '../../record/errors.js';
 import { isBag, type Bag } from '../../record/values/special-objects.js';
 import type { Keys } from './dialect.js';
 import { asText, type Unread } from './unread.js';
@@ -63,8 +64,12 @@ export function javaError(thrown: unknown): Bag | undefined {
     return `\tat ${joined(method, '.')}(${joined(place, ':')})`;
   });
   const cause = javaError(thrown.cause ?? (isBag(thrown.causedBy) && thrown.causedBy.exception));
-  if (cause?.stack) lines.push(`Caused by: ${String(cause.stack)}`);
-  return defined({ name, message, stack: [joined([name, message], ': '), ...lines].join('\n') });
+  const own = [joined([name, message], ': '), ...lines].join('\n');
+  return defined({
+    name,
+    message,
+    stack: cause?.stack ? withCause(own, String(cause.stack)) : own,
+  });
 }
 
 export function phpError(thrown: unknown): Bag | undefined {

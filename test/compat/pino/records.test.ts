@@ -76,3 +76,9 @@ it("still writes the line that the pipeline's level leaves out", () => {
   log.warn('b');
   expect([sink.text.length, messages()]).toEqual([2, ['b']]);
 });
+
+it('logs a frozen error', () => {
+  const lines = [];
+  pino({}, { write: (line) => lines.push(JSON.parse(line)) }).error(Object.freeze(new Error('no')));
+  expect(lines).toMatchObject([{ msg: 'no', err: { type: 'Error', message: 'no' } }]);
+});
