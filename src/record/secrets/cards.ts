@@ -9,8 +9,7 @@ export const CARD: Form = {
     /(?<!\w|\w-|\d\.)[2-6](?=(\d{12,18}|\d{3}([ -])(?:\d{4}\2\d{4}\2\d{4}(?:\2\d{3})?|\d{6}\2\d{4,5}))(?!\w|-\w|\.\d))/g,
   locate({ 0: first, 1: rest, 2: gap, index: start }) {
     // A fifth group may be some other number.
-    const readings = gap ? [first + rest, first + rest.slice(0, 18)] : [first + rest];
-    const card = readings.find((text) => isCard(text.replace(/\D/g, '')));
+    const card = [first + rest, gap ? first + rest.slice(0, 18) : ''].find(isCard);
     return card === undefined ? undefined : { start, end: start + card.length };
   },
 };
@@ -24,11 +23,12 @@ const ISSUERS: Record<number, RegExp | undefined> = {
   19: /^(?:4|6011|64[4-9]|6[25]|50(?:18|20|38)|5893|6304|6759|676[1-3]|220[0-4])/,
 };
 
-function isCard(digits: string): boolean {
-  if (!ISSUERS[digits.length]?.test(digits)) return false;
-  // The Luhn check.
-  const weighted = [...digits]
-    .toReversed()
-    .map((digit, place) => Number(digit) * (1 + (place % 2)));
-  return weighted.reduce((sum, n) => sum + (n > 9 ? n - 9 : n), 0) % 10 === 0;
+/** The Luhn check, which passes over the spaces or dashes between groups, and then the issuer. */
+function isCard(text: string): boolean {
+  let [sum, length] = [0, 0];
+  for (let i = text.length - 1; i >= 0; i--) {
+    const digit = text.charCodeAt(i) - 0x30;
+    if (digit >= 0) sum += length++ % 2 === 0 ? digit : digit * 2 - (digit > 4 ? 9 : 0);
+  }
+  return sum % 10 === 0 && ISSUERS[length]?.test(text.replace(/\D/g, '')) === true;
 }

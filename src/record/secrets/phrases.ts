@@ -36,11 +36,12 @@ export const PHRASES: Form[] = [
   // To other programs than curl, `-u a:b` is a user and a group.
   {
     clue: DASHES,
-    pattern: / (?:-[uU] ?|--(?:proxy-)?user[ =])(?=["']?[^\s:"']{0,128}:)(?<=curl[^]{0,1024}?)/g,
+    pattern: / (?:-[uU] ?|--(?:proxy-)?user[ =])(?=["']?[^\s:"']{0,128}:)/g,
     locate(match) {
-      const start = match.input.indexOf(':', endOf(match)) + 1;
-      const login = quoted(match.input, endOf(match));
-      return login ? { start, end: login.end } : argumentAt(match.input, start);
+      const [text, from] = [match.input, endOf(match)];
+      if (!text.slice(Math.max(0, from - 1024), from).includes('curl')) return undefined;
+      const [start, login] = [text.indexOf(':', from) + 1, quoted(text, from)];
+      return login ? { start, end: login.end } : argumentAt(text, start);
     },
   },
   // XML.

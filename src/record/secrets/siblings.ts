@@ -13,8 +13,8 @@ const PROGRAM_KEYS = ['path', 'cmd', 'command', 'file'];
 /** For a `key` that fits `SIBLING_KEY`. */
 export function hidesField(source: object, key: string, value: unknown, hiding: Hiding): boolean {
   if (/value$/i.test(key)) return NAME_KEYS.some((at) => hides(peek(source, at), value, hiding));
-  const isQuery = (): boolean => QUERY_KEYS.some((at) => hasQuery(peek(source, at)));
-  if (judgeOfBound(key, isQuery)?.(value)) return true;
+  const bound = judgeOfBound(key, () => QUERY_KEYS.some((at) => hasQuery(peek(source, at))));
+  if (bound?.(value)) return true;
   if (!Array.isArray(value) || !key.includes('arg')) return false;
   // The errors of `child_process` name the program beside its arguments.
   const program = PROGRAM_KEYS.map((at) => peek(source, at)).find((at) => typeof at === 'string');
