@@ -1,6 +1,7 @@
 // The preload: `start`, for an app that does not know of it.
 import { workerData } from 'node:worker_threads';
 import { sourcesFrom } from './capture/options.js';
+import { currentProvider, setProvider } from './core/provider.js';
 import { defaultHandler, Reporter } from './core/reporter.js';
 import { published } from './core/running.js';
 import { foreignProvider } from './front/otel/registration.js';
@@ -10,7 +11,8 @@ import { ndjsonOutput } from './outputs/ndjson/options.js';
 import type { ScopeInfo } from './record/record.js';
 import { messageOf } from './record/text.js';
 import { provideFallback } from './setup/fallback.js';
-import { NODE, preloaded, startWith } from './setup/start.js';
+import { NODE, preloaded, start, startWith } from './setup/start.js';
+import { followingMainThread } from './setup/workers.js';
 
 /** stdout gets only what it would have got without `start`: the lines of the app's own loggers. */
 const linesAsBefore: OutputKind = {
@@ -34,7 +36,13 @@ function startFromEnvironment(): void {
   const outputs = NODE.outputs.map((kind) => (kind === ndjsonOutput ? linesAsBefore : kind));
   try {
     // The global provider's place is taken only if it is free, and its records have somewhere to go.
-    startWith({}, { ...NODE, outputs }, (exportsOtlp) => exportsOtlp && !foreignProvider());
+    startWith(
+      {},
+      { ...NODE, outputs, onStarted: undefined },
+      (exportsOtlp) => exportsOtlp && !foreignProvider(),
+    );
+    // Each Worker runs this preload itself, and follows only a `start` that the app calls.
+    setProvider(followingMainThread(currentProvider(), start));
   } catch (error) {
     // A bad variable must not keep the app from starting.
     reporter.report('configuration', `nothing is shipped: ${messageOf(error)}`, 0, error);

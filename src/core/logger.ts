@@ -27,14 +27,16 @@ let nesting = 0;
 /** True while a getter, a processor or an output runs for a record. */
 export function isInLogCall(): boolean {
   // A script that `vm` stops on a timeout runs no `finally`, and leaves the count behind.
-  if (nesting > 0 && !isOnStack(ScopeLogger.prototype.emit) && !isOnStack(guarded)) nesting = 0;
+  if (nesting > 0 && !isOnStack(ScopeLogger.prototype.handle) && !isOnStack(nested)) nesting = 0;
   return nesting > 0;
 }
 
 function guarded<T>(work: () => T): T | undefined {
-  const outer = isInLogCall() ? nesting : 0;
-  if (outer >= MAX_NESTING) return undefined;
-  nesting = outer + 1;
+  return isInLogCall() && nesting >= MAX_NESTING ? undefined : nested(work);
+}
+
+function nested<T>(work: () => T): T {
+  const outer = nesting++;
   try {
     return work();
   } finally {
@@ -128,15 +130,14 @@ export class ScopeLogger implements CoreLogger {
   }
 
   emit(call: Call): void {
-    const outer = isInLogCall() ? nesting : 0;
-    if (globals.pending.length > 0 && outer === 0) sendFinishedCalls();
-    if (outer >= MAX_NESTING)
-      return this.report(
-        'log_call_failed',
-        `log calls were nested more than ${MAX_NESTING} deep`,
-        1,
-      );
-    nesting = outer + 1;
+    if (!isInLogCall() && globals.pending.length > 0) sendFinishedCalls();
+    if (nesting < MAX_NESTING) this.handle(call);
+    else this.report('log_call_failed', `log calls were nested more than ${MAX_NESTING} deep`, 1);
+  }
+
+  /** Apart from `emit`, so that it is on the stack exactly while it is counted. */
+  handle(call: Call): void {
+    const outer = nesting++;
     try {
       const { host, scope } = this;
       const { level, labels } = call;

@@ -58,14 +58,16 @@ export class SignalGuard {
   readonly #aroundKill = (proceed: () => unknown, [pid, number]: unknown[]): unknown => {
     const signal = SIGNALS.find((name) => constants.signals[name] === number);
     if (Number(pid) !== process.pid || !signal || !this.#isAlone(signal)) return proceed();
-    this.#stepAside(signal);
     this.#die(signal);
     return 0;
   };
 
-  /** Our listener is gone, so a second signal during the flush kills at once. */
   #die(signal: Signal): void {
+    // nodemon sends its signal twice, and npm passes on one that the whole group has had.
+    this.#stepAside(signal);
+    this.#listen(signal, () => {});
     this.onFatal(() => {
+      this.#stepAside(signal);
       const undo = restoreStdio();
       process.kill(process.pid, signal);
       timer(() => {
@@ -90,7 +92,10 @@ export class SignalGuard {
 
   #stepIn(signal: Signal): void {
     if (this.#listeners.has(signal) || !this.#stopIntercepting) return;
-    const listener = (name: unknown, number: unknown): void => this.#onSignal(signal, name, number);
+    this.#listen(signal, (name, number) => this.#onSignal(signal, name, number));
+  }
+
+  #listen(signal: Signal, listener: (...args: unknown[]) => void): void {
     this.#listeners.set(signal, listener);
     process.prependListener(signal, listener as () => void);
   }

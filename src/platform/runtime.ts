@@ -1,8 +1,10 @@
 // All that the core and the front ends need from Node.js.
-import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { hostname } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
+
+// Importing it would make the build of a snapshot print a warning.
+const { AsyncLocalStorage, AsyncResource } = process.getBuiltinModule('node:async_hooks');
 
 export interface AsyncStore<T> {
   getStore(): T | undefined;
@@ -28,10 +30,13 @@ export function whenRunning(work: () => void): void {
   else work();
 }
 
-if (snapshot) whenRunning(() => Object.assign(host, { name: hostname(), pid: process.pid }));
+/** Stays true in each process that starts from the snapshot. */
+export const isFromSnapshot: boolean = isBuildingSnapshot();
+
+if (isFromSnapshot) whenRunning(() => Object.assign(host, { name: hostname(), pid: process.pid }));
 
 export const isMainThread: boolean =
-  isBuildingSnapshot() || process.getBuiltinModule('node:worker_threads').isMainThread;
+  isFromSnapshot || process.getBuiltinModule('node:worker_threads').isMainThread;
 
 const outside = new AsyncResource('logferry');
 

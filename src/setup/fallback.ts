@@ -8,7 +8,7 @@ import { Environment } from '../options/environment.js';
 import { LevelRules } from '../options/levels.js';
 import { createLineOutput } from '../outputs/ndjson/create.js';
 import { formatFrom } from '../outputs/ndjson/options.js';
-import { isBuildingSnapshot, isMainThread, whenRunning } from '../platform/runtime.js';
+import { isBuildingSnapshot, whenRunning } from '../platform/runtime.js';
 import { Deadline } from '../platform/waiting.js';
 import { fallbackCore, sharedFallback } from './fallback-core.js';
 import { watchWorkers } from './process.js';
@@ -31,7 +31,7 @@ function createFallback(): CoreProvider {
   const build = (): CoreProvider => {
     const { redact, secrets = fromEnv } = sharedFallback;
     core = fallbackCore(stdout, levels, [...redact], reporter, secrets);
-    return isMainThread ? core : followingMainThread(core, start);
+    return followingMainThread(core, start);
   };
   let provider = build();
   const replace = (create: () => CoreProvider): void => {

@@ -5,6 +5,7 @@ import { currentProvider, setProvider } from '../core/provider.js';
 import { defaultHandler, Reporter } from '../core/reporter.js';
 import { asOwner, lastVisit } from '../outputs/background/lock.js';
 import { workerThreads } from '../outputs/workers/channel.js';
+import { isMainThread } from '../platform/runtime.js';
 import { toPlainObject } from '../record/fields.js';
 import { messageOf } from '../record/text.js';
 import { isBag, tagOf } from '../record/values/special-objects.js';
@@ -17,7 +18,16 @@ const MAX_BYTES = 1024 * 1024;
 /** After the lock. The text follows these words. */
 const [VERSION, LENGTH, WORDS] = [1, 2, 3];
 
-const RULES = ['level', 'levels', 'redact', 'secrets', 'limits', 'sampling', 'exitHooks'] as const;
+const RULES = [
+  'level',
+  'levels',
+  'redact',
+  'secrets',
+  'limits',
+  'sampling',
+  'exitHooks',
+  'register',
+] as const;
 const DESTINATIONS = ['ndjson', 'otlp'] as const;
 
 interface Followed {
@@ -41,13 +51,13 @@ export function shareOptions({ given, role, resource }: Settings): void {
   // A processor may be what takes secrets out, so without it nothing leaves the process.
   const mayShip = role === 'start' && !given.processors?.length;
   const options: Record<string, unknown> = {
-    ...(!mayShip && { otlp: false }),
+    ...(!mayShip && { otlp: false, register: false }),
     resource: toPlainObject(resource.latest().attributes),
   };
   for (const key of [...RULES, ...(mayShip ? DESTINATIONS : [])]) {
     try {
       if (JSON.stringify(given[key], toJson)?.length > MAX_BYTES / 16) throw new RangeError();
-      options[key] = given[key];
+      options[key] ??= given[key];
     } catch {
       leftOut.push(key);
       if (key === 'otlp') options.otlp = false;
@@ -59,13 +69,13 @@ export function shareOptions({ given, role, resource }: Settings): void {
   });
 }
 
-/** In a Worker: `fallback`, until the main thread has started, and then a pipeline like that one. */
+/** In a Worker: `fallback`, until the main thread calls `start`, and then a pipeline like that one. */
 export function followingMainThread(
   fallback: CoreProvider,
   start: (options: StartOptions) => void,
 ): CoreProvider {
   const { state, text } = memory() ?? {};
-  if (!state || !text) return fallback;
+  if (isMainThread || !state || !text) return fallback;
   const reporter = new Reporter(defaultHandler());
   let version = 0;
   const follow = (): void => {
@@ -76,7 +86,7 @@ export function followingMainThread(
         json = text.toString('utf8', 0, state[LENGTH]);
       });
       const { options, leftOut } = JSON.parse(json, fromJson) as Followed;
-      start({ ...options, counters: false, register: false, capture: [] });
+      start({ ...options, counters: false });
       setProvider(checking(currentProvider()));
       if (leftOut.length > 0) throw new Error(`${leftOut.join(' and ')} cannot cross threads`);
     } catch (error) {

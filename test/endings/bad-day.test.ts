@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { range, startShipping } from '../support/pipeline.ts';
-import { preamble, readLines, runScript, tempFolder } from '../support/process.ts';
+import { breakThread, preamble, readLines, runScript, tempFolder } from '../support/process.ts';
 import { PROTOCOLS, startReceiver } from '../support/receiver.ts';
 
 const FAULTS = [
@@ -19,6 +19,8 @@ const FAULTS = [
   { rejected: 1 },
 ];
 const reply = fc.constantFrom(...FAULTS, ...Array(12).fill({}));
+
+const THREAD_FAULTS = ['fails to start', 'crashes', 'is terminated', 'cannot be made'];
 
 const PAUSES = {
   none: '',
@@ -42,6 +44,9 @@ const step = fc.record({
   level: fc.constantFrom('info', 'info', 'warn'),
   pause: fc.constantFrom(...Object.keys(PAUSES)),
 });
+
+const logging = (count, size, level) =>
+  `for (let i = 0; i < ${count}; i++) log.${level}({ id: id++ }, 'x'.repeat(${size}));`;
 
 const CASES = PROTOCOLS.flatMap((protocol, i) =>
   [false, true].map((spooled) => ({ protocol, spooled, seed: i * 2 + Number(spooled) })),
@@ -73,12 +78,12 @@ it.each(CASES)('has every record arrive or be counted: %j', async ({ protocol, s
     const steps = await fc.sample(step, { seed: seed * 3 + run, numRuns: 8 });
     const ending = endings[(seed + run * 2 + (seed >> 1)) % endings.length];
     const calls = steps.map(
-      ({ count, size, level, pause }) =>
-        `for (let i = 0; i < ${count}; i++) log.${level}({ id: id++ }, 'x'.repeat(${size})); ${PAUSES[pause]}`,
+      ({ count, size, level, pause }) => `${logging(count, size, level)} ${PAUSES[pause]}`,
     );
     // Repeated problems are summed up later, and a kill leaves no later.
     const sumUp = ending === 'kill' ? 'await pipeline.flush({ timeout: 0 });' : '';
     await runScript(`import { appendFileSync } from 'node:fs';
+      ${run === 2 ? '' : breakThread(THREAD_FAULTS[(seed + run) % THREAD_FAULTS.length])}
       ${preamble(options, onError)} let id = ${logged};
       ${calls.join('\n')} ${sumUp} ${ENDINGS[ending]}`);
     logged += steps.reduce((sum, { count }) => sum + count, Number(ending === 'kill'));
@@ -98,4 +103,27 @@ it.each(CASES)('has every record arrive or be counted: %j', async ({ protocol, s
   expect(logged - ids.size).toBeLessThanOrEqual(told);
   expect(told).toBeLessThan(logged);
   expect(readLines(path).flatMap(({ id }) => id ?? [])).toEqual(range(logged));
+});
+
+it.each(CASES)('repeats no record on a good day: %j', async ({ protocol, spooled, seed }) => {
+  const receiver = await startReceiver({ protocol });
+  const otlp = {
+    ...receiver.otlp,
+    spool: spooled ? tempFolder() : undefined,
+    batch: { bytes: '32k', delay: 5 },
+  };
+  const steps = await fc.sample(step, { seed, numRuns: 12 });
+  const calls = steps.map(
+    ({ count, size, level, pause }) => `${logging(count, size, level)} ${PAUSES[pause]}`,
+  );
+  // What is in flight at an abrupt end may be repeated, so nothing is.
+  const ending = Object.values(ENDINGS)[seed % 5];
+  const { stderr } =
+    await runScript(`${preamble({ otlp, exitHooks: { timeout: 15_000 } })} let id = 0;
+    ${calls.join('\n')} await pipeline.flush(); ${logging(300, 100, 'info')} ${ending.replace('400', '15_000')}`);
+  const ids = receiver.records.flatMap(({ attributes }) => attributes.id ?? []);
+  expect(ids.toSorted((a, b) => a - b)).toEqual(
+    range(steps.reduce((sum, { count }) => sum + count, 300)),
+  );
+  expect(stderr).not.toContain('logferry: ');
 });

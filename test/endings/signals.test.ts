@@ -70,3 +70,15 @@ it('takes process.emit for no real signal', async () => {
   );
   expect([code, stdout]).toEqual([0, 'alive\n']);
 });
+
+it('delivers though the signal comes twice, as it does through npm', async () => {
+  const receiver = await startReceiver({
+    answer: (_, index) => (index === 0 && app.child.kill('SIGINT') ? { status: 503 } : {}),
+  });
+  const options = {
+    otlp: { ...receiver.otlp, batch: { delay: 60_000 } },
+    exitHooks: { timeout: 15_000 },
+  };
+  const app = runScript(`${preamble(options)} log.info('a'); process.kill(process.pid, 'SIGINT');`);
+  expect([(await app).signal, receiver.bodies()]).toEqual(['SIGINT', ['a']]);
+});

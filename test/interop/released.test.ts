@@ -1,31 +1,36 @@
-// logferry 0.1, built from the project's history, in one process with this version.
+// Each release, built from the project's history, in one process with this version.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parseLines, ROOT, runScript } from '../support/process.ts';
 import { startReceiver } from '../support/receiver.ts';
 
-const COMMIT = '57c83b5b90c8e6edf56d2738973724a822e692ca';
-const RELEASED = join(ROOT, '.cache/released');
+const RELEASES = {
+  first: '57c83b5b90c8e6edf56d2738973724a822e692ca',
+  second: '70d8cd6a0b836f592e1cb5807875e6f42f2274f7',
+};
+const rootOf = (copy) => (copy === 'current' ? ROOT : join(ROOT, '.cache/releases', copy));
 const IDS = { traceId: 'ab'.repeat(16), spanId: 'cd'.repeat(8) };
 
 beforeAll(() => {
-  if (existsSync(join(RELEASED, 'dist/types-cjs'))) return;
-  mkdirSync(RELEASED, { recursive: true });
-  const input = execFileSync('git', ['archive', COMMIT], { cwd: ROOT, maxBuffer: 2 ** 26 });
-  execFileSync('tar', ['-x', '--exclude=test'], { cwd: RELEASED, input });
-  execFileSync('npm', ['ci', '--ignore-scripts', '--no-audit'], { cwd: RELEASED, stdio: 'pipe' });
-  execFileSync(process.execPath, ['scripts/build.mjs'], { cwd: RELEASED });
+  for (const [copy, commit] of Object.entries(RELEASES)) {
+    const cwd = rootOf(copy);
+    if (existsSync(join(cwd, 'built'))) continue;
+    mkdirSync(cwd, { recursive: true });
+    const input = execFileSync('git', ['archive', commit], { cwd: ROOT, maxBuffer: 2 ** 26 });
+    execFileSync('tar', ['-x', '--exclude=test'], { cwd, input });
+    execFileSync('npm', ['ci', '--ignore-scripts', '--no-audit'], { cwd, stdio: 'pipe' });
+    execFileSync(process.execPath, ['scripts/build.mjs'], { cwd });
+    writeFileSync(join(cwd, 'built'), '');
+  }
 });
-
-const ROOTS = { released: RELEASED, current: ROOT };
 
 /** `host(entry)` loads the copy that starts the pipeline, and `guest(entry)` the other. */
 const run = ([host, guest], body) =>
   runScript(
     `const from = (root) => (entry = 'index') => require(root + '/dist/' + entry + '.cjs');
-     const [host, guest] = ${JSON.stringify([ROOTS[host], ROOTS[guest]])}.map(from);
+     const [host, guest] = ${JSON.stringify([host, guest].map(rootOf))}.map(from);
      const { context, trace, logs } = require('@opentelemetry/api');
      const { AsyncLocalStorageContextManager } = require('@opentelemetry/context-async-hooks');
      context.setGlobalContextManager(new AsyncLocalStorageContextManager());
@@ -35,8 +40,10 @@ const run = ([host, guest], body) =>
   );
 
 describe.each([
-  ['released', 'current'],
-  ['current', 'released'],
+  ['first', 'current'],
+  ['current', 'first'],
+  ['second', 'current'],
+  ['current', 'second'],
 ])('the %s copy starts, and the %s one logs', (...copies) => {
   it('shares the pipeline, its levels, its context and its counters', async () => {
     const receiver = await startReceiver();
@@ -69,6 +76,37 @@ describe.each([
       { ...IDS, body: undefined, eventName: 'bare' },
     ]);
     for (const counted of ['slow', 'cart', 'issue']) expect(stdout).toContain(`"${counted}"`);
+  });
+
+  it.each([
+    ['a drained loop', '', 0],
+    ['process.exit', 'process.exit(3);', 3],
+    ['a crash', `throw new Error('x');`, 1],
+    ['SIGTERM', `process.kill(process.pid); setInterval(() => {}, 1000);`, null],
+  ])('ends once, with a pipeline of each delivered, at %s', async (_, end, code) => {
+    const receiver = await startReceiver();
+    const options = JSON.stringify({
+      ndjson: false,
+      otlp: receiver.otlp,
+      exitHooks: { timeout: 15_000 },
+    });
+    const app = await run(
+      copies,
+      `host().start(${options});
+       host().createLogger().info('started');
+       const { LoggerProvider } = require('@opentelemetry/sdk-logs');
+       const logger = new LoggerProvider({ processors: [guest().createProcessor(${options})] }).getLogger('sdk');
+       logger.emit({ body: 'processed' });
+       process.on('exit', () => logger.emit({ body: 'late' }));
+       ${end}`,
+    );
+    const expected = [
+      ...(code === null ? [] : ['late']),
+      'processed',
+      'started',
+      ...(code === 1 ? ['x'] : []),
+    ];
+    expect([app.code, receiver.bodies().toSorted()]).toEqual([code, expected]);
   });
 
   it("gives its logger to the other's request logger", async () => {
@@ -107,4 +145,24 @@ describe.each([
       '',
     ]);
   });
+});
+
+// The first release has no such rescue.
+it.each([
+  ['second', 'current'],
+  ['current', 'second'],
+])("the %s copy rescues the records of the %s one's Worker", async (...copies) => {
+  const receiver = await startReceiver();
+  const options = JSON.stringify({
+    ndjson: false,
+    otlp: receiver.otlp,
+    exitHooks: { timeout: 15_000 },
+  });
+  const { stderr } = await run(
+    copies,
+    `const { isMainThread, parentPort, Worker } = require('node:worker_threads');
+       if (isMainThread) host(), new Worker(__filename).on('message', () => process.exit());
+       else guest().start(${options}), guest().createLogger().info('m'), parentPort.postMessage(0), Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);`,
+  );
+  expect([stderr, receiver.bodies()]).toEqual(['', ['m']]);
 });

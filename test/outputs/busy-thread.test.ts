@@ -4,22 +4,21 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { readFrames } from '../../src/outputs/otlp/spool/frames.ts';
 import { range, startShipping, until } from '../support/pipeline.ts';
-import { parseLines, preamble, runApp, runScript, STALL, tempFolder } from '../support/process.ts';
+import {
+  parseLines,
+  preamble,
+  runApp,
+  runScript,
+  STALL,
+  tempFolder,
+  untilGathered,
+} from '../support/process.ts';
 import { PROTOCOLS, startReceiver } from '../support/receiver.ts';
 
 const burst = (count, message = `'m'`) =>
   `for (let n = 0; n < ${count}; n++) log.info({ n }, ${message});`;
 const numbers = (receiver) => new Set(receiver.records.map(({ attributes }) => attributes.n));
 const lineCount = (text) => text.split('\n').length - 1;
-
-/** Logs until a line is left waiting, which shows that the background thread is watching. */
-const untilGathered = (path) => `
-  import { statSync, writeSync } from 'node:fs';
-  const size = () => statSync(${JSON.stringify(path)}).size;
-  let n = 0;
-  for (let before = -1; size() !== before; ) { before = size(); log.info({ n: n++ }, 'm'); }
-  for (const end = n + 7; n < end; ) log.info({ n: n++ }, 'm');
-  writeSync(2, String(n));`;
 
 describe('lines', () => {
   it.each([

@@ -56,3 +56,32 @@ export const runApp = (options, body, runOptions) =>
 
 /** Source that keeps the thread from ever yielding again, without using a core. */
 export const STALL = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);';
+
+/** Source that breaks the first `count` background threads. `threadsStarted` counts them all. */
+export const breakThread = (how, count = 1) => `
+  import threads from 'node:worker_threads';
+  import { closeSync, openSync } from 'node:fs';
+  let threadsStarted = 0;
+  threads.Worker = class extends threads.Worker {
+    constructor(source, options) {
+      const how = threadsStarted++ < ${count} && '${how}';
+      const held = [];
+      try { while (how === 'has no descriptors') held.push(openSync('/dev/null')); } catch {}
+      if (how === 'cannot be made') throw new Error('no threads');
+      if (how === 'fails to start') source = 'throw new Error("no start")';
+      if (how === 'crashes') source += '; setTimeout(() => { throw new Error("crash"); }, 30)';
+      super(source, options);
+      if (how === 'is terminated') this.once('online', () => setTimeout(() => this.terminate(), 30).unref());
+      if (held.length > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+      held.forEach((fd) => closeSync(fd));
+    }
+  };`;
+
+/** Source that logs until a line is left waiting, which shows that the background thread is watching. */
+export const untilGathered = (path) => `
+  import { statSync, writeSync } from 'node:fs';
+  function size() { return statSync(${JSON.stringify(path)}).size; }
+  let n = 0;
+  for (let before = -1; size() !== before; ) { before = size(); log.info({ n: n++ }, 'm'); }
+  for (const end = n + 7; n < end; ) log.info({ n: n++ }, 'm');
+  writeSync(2, String(n));`;

@@ -1,7 +1,7 @@
 // The one thread that acts while the app's is busy, or has stopped for good. It is only a helper:
 // when it fails, its work goes back to the app's thread, and the next need for it starts another.
 import type { MessagePort, Worker } from 'node:worker_threads';
-import { detached, now } from '../../platform/runtime.js';
+import { detached, isFromSnapshot, now } from '../../platform/runtime.js';
 import { retryDelay } from '../../platform/waiting.js';
 import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
@@ -63,8 +63,8 @@ class BackgroundThread {
     try {
       this.#post(command);
     } catch (error) {
-      // The user's own choice, under Node's permission model.
-      if (Object(error).code === 'ERR_ACCESS_DENIED') this.#mayWatchAt = Infinity;
+      // No failure: the user chose a snapshot, or Node's permission model.
+      if (isFromSnapshot || Object(error).code === 'ERR_ACCESS_DENIED') this.#mayWatchAt = Infinity;
       else this.#fail(error);
     }
   }
@@ -117,6 +117,9 @@ class BackgroundThread {
   }
 
   #start(): void {
+    // Node 24 aborts such a process when a Worker loads `node:net`.
+    if (isFromSnapshot)
+      throw new Error('no thread can start from a snapshot; await shutdown() first');
     const { port1: port, port2 } = new this.#threads.MessageChannel();
     const workerData: ThreadSetup = { id: ++this.#lastId, port: port2, signals: this.#signals };
     const options = {

@@ -105,7 +105,8 @@ class MainThread implements StandIn {
   /** The main thread has reported what it lost, so here that is only counted. */
   #settle(): void {
     const { ledger } = this.output;
-    const lost = Math.min(this.taken, Atomics.exchange(this.state, LOST, 0));
+    const lost = Math.min(this.taken, Atomics.load(this.state, LOST));
+    Atomics.sub(this.state, LOST, lost);
     ledger.exported += this.taken - lost;
     ledger.dropped += lost;
     ledger.droppedBy.rejected += lost;

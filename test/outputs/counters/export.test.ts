@@ -54,3 +54,24 @@ it('sends at each interval', async () => {
   log.info('m');
   await expect.poll(() => counts().slice(0, 2), { timeout: 20_000 }).toEqual([1, 1]);
 });
+
+it.each([
+  [
+    'http/json',
+    JSON.stringify({ partialSuccess: { rejectedDataPoints: '2', errorMessage: 'old' } }),
+  ],
+  // Field 1, which holds the count as field 1 and the message as field 2.
+  ['http/protobuf', Buffer.from('\x0a\x07\x08\x02\x12\x03old')],
+])('reports a partial success over %s, and does not send it again', async (protocol, body) => {
+  let requests = 0;
+  const { url } = await listen(
+    http.createServer((req, res) => {
+      requests++;
+      res.setHeader('content-type', req.resume().headers['content-type']).end(body);
+    }),
+  );
+  const { log, pipeline, said } = startQuietly({ counters: { otlp: { endpoint: url, protocol } } });
+  log.info('m');
+  expect([await pipeline.flush(), requests]).toEqual([false, 1]);
+  expect(said()).toMatch(/rejected 2 data points of the counters: old$/);
+});

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { Backoff } from '../../../src/outputs/otlp/backoff.ts';
 import { Batch } from '../../../src/outputs/otlp/batch.ts';
@@ -170,4 +171,28 @@ it('backs off with jitter up to its limit, and outlasts a 30 s outage in a 2 min
   expect(shares.every((share) => share >= 0.5 && share <= 1)).toBe(true);
   expect(new Set(shares).size).toBe(shares.length);
   expect(time).toBeGreaterThan(114_000);
+});
+
+it('waits an hour at most, however long the server asks for', () => {
+  const backoff = new Backoff({ initialDelay: 200, maxDelay: 5000, maxElapsed: Infinity }, () => 0);
+  backoff.failed(new Batch(1, 5), 365 * 86_400_000);
+  expect(backoff.resumesAt).toBe(3_600_000);
+});
+
+it('sends one request at a time during an outage, and several again after it', async () => {
+  let [open, isDown] = [0, true];
+  const overlaps = { down: [], up: [] };
+  const answer = async () => {
+    const wasDown = isDown;
+    overlaps[wasDown ? 'down' : 'up'].push(++open);
+    await sleep(40);
+    open--;
+    return wasDown ? { status: 503 } : {};
+  };
+  const { log, pipeline } = await startShipping({ answer, otlp: { batch: { records: 1 } } });
+  for (const n of range(12)) log.info(n);
+  await until(() => overlaps.down.length >= 8);
+  isDown = false;
+  await pipeline.flush();
+  expect([Math.max(...overlaps.down.slice(4)), Math.max(...overlaps.up) > 1]).toEqual([1, true]);
 });

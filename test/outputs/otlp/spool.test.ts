@@ -247,3 +247,19 @@ it('opens a stored spool of format 1', async () => {
     { body: 'second', severity: 9, attributes: { nested: { list: [1.5, 'é'] } } },
   ]);
 });
+
+it.each([0, 1])(
+  'keeps the file of a split batch while a half is unsent (%i sent)',
+  async (sent) => {
+    const spool = tempFolder();
+    const answer = (_, index) => (index === 0 ? { status: 413 } : index <= sent ? {} : down());
+    const { log, pipeline, receiver } = await startShipping({
+      answer,
+      otlp: { spool, concurrency: 1, batch: { delay: 1 } },
+    });
+    for (const n of range(10)) log.info({ n }, 'm');
+    await until(() => receiver.requests.length > sent + 1);
+    await pipeline.shutdown({ timeout: 0 });
+    expect(sorted((await drain(spool)).receiver)).toEqual(range(10));
+  },
+);
