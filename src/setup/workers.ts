@@ -86,7 +86,13 @@ export function followingMainThread(
         json = text.toString('utf8', 0, state[LENGTH]);
       });
       const { options, leftOut } = JSON.parse(json, fromJson) as Followed;
-      start({ ...options, counters: false });
+      try {
+        start({ ...options, counters: false });
+      } catch (error) {
+        // A file that cannot be opened here is no reason to print what should be hidden.
+        start({ ...options, counters: false, ndjson: true, otlp: false });
+        throw error;
+      }
       setProvider(checking(currentProvider()));
       if (leftOut.length > 0) throw new Error(`${leftOut.join(' and ')} cannot cross threads`);
     } catch (error) {
