@@ -1,8 +1,12 @@
 // What a Worker prints is piped to its parent's stdout, where it must not be captured again.
-import { getEnvironmentData, setEnvironmentData, threadId, type Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { uncaptureCalls } from '../front/uncaptured.js';
 import { listenTo } from '../platform/channels.js';
 import type { Stop } from './host.js';
+
+// Importing it would make the build of a snapshot print a warning.
+const { getEnvironmentData, setEnvironmentData, threadId } =
+  process.getBuiltinModule('node:worker_threads');
 
 const KEY = 'logferry.capturing';
 const SLOTS = 4096;

@@ -43,7 +43,14 @@ export function startAcrossSnapshot(
   options: StartOptions,
 ): Pipeline {
   if (!isBuildingSnapshot()) return start(options);
-  const closed = { otlp: false, counters: false, live: false, outputs: [], processors: [] };
+  const closed = {
+    otlp: false,
+    counters: false,
+    live: false,
+    outputs: [],
+    processors: [],
+    capture: [],
+  };
   const pipeline = start({ ...options, ...closed, ndjson: options.ndjson !== false });
   whenRunning(() => Object.assign(pipeline, start(options)));
   return pipeline;
