@@ -1,20 +1,26 @@
 // Builds dist/: each entry point as ESM and as CommonJS, with declarations for both.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { rolldown } from 'rolldown';
 import { isExternal, noticesFor } from './built-in.mjs';
 import { embeddedConstants, fromRoot, manifest } from './embedded.mjs';
 import { browserEntries, edgeEntries, entries } from './entries.mjs';
+import { entryFiles, fileNameOf, lazyModules, toCommonJs } from './node-build.mjs';
 
 const FORMATS = { esm: 'mjs', cjs: 'cjs' };
 const LAZY_LOADERS = ['lazy.cjs', 'lazy-databases.cjs'];
 
 /** A build takes `x.edge.ts` or `edge/x.ts` in place of `x.ts`: the first of these that exists. */
 const VARIANTS = { node: [], browser: ['browser'], edge: ['edge', 'browser'] };
-
-/** As with the originals, `require` gives an adapter's default export itself. */
-const EXPORT_DEFAULT = `module.exports = Object.defineProperty(exports.default, 'default', { value: exports.default });`;
 
 /** For builds that an app bundles again. Names stay, for stack traces. */
 const COMPACT = { minify: { compress: false, mangle: false, codegen: { removeWhitespace: true } } };
@@ -35,13 +41,17 @@ function variantOf(path, build) {
 function graphOf(names, build) {
   async function resolveId(id, importer) {
     if (LAZY_LOADERS.includes(basename(id))) return { id: `./${basename(id)}`, external: true };
-    return build === 'node' ? null : variantOf((await this.resolve(id, importer))?.id, build);
+    if (build !== 'node') return variantOf((await this.resolve(id, importer))?.id, build);
+    if (!importer || !id.endsWith('.lazy.js')) return null;
+    const name = relative(fromRoot('src'), join(dirname(importer), id)).replaceAll(sep, '/');
+    return {
+      id: `./${fileNameOf(name.slice(0, -3))}.cjs`,
+      external: true,
+      moduleSideEffects: false,
+    };
   }
   return rolldown({
-    // Flat names, so that every file finds the lazy loaders beside it.
-    input: Object.fromEntries(
-      names.map((name) => [name.replaceAll('/', '.'), fromRoot(`src/${name}.ts`)]),
-    ),
+    input: Object.fromEntries(names.map((name) => [fileNameOf(name), fromRoot(`src/${name}.ts`)])),
     platform: build === 'node' ? 'node' : 'browser',
     external: isExternal,
     transform: { define },
@@ -50,14 +60,8 @@ function graphOf(names, build) {
   });
 }
 
-async function write(graph, folder, format, more) {
-  const extension = FORMATS[format];
-  const names = {
-    entryFileNames: `[name].${extension}`,
-    chunkFileNames: `shared-[name].${extension}`,
-  };
-  const { output } = await graph.write({
-    dir: fromRoot(folder),
+function optionsFor(format, extension = FORMATS[format]) {
+  return {
     format,
     exports: 'named',
     comments: false,
@@ -67,11 +71,17 @@ async function write(graph, folder, format, more) {
       mangle: false,
       codegen: { removeWhitespace: false, asciiOnly: true },
     },
-    ...names,
-    ...more,
-  });
+    entryFileNames: `[name].${extension}`,
+    chunkFileNames: `shared-[name].${extension}`,
+  };
+}
+
+async function write(graph, folder, format, more) {
+  const { output } = await graph.write({ dir: fromRoot(folder), ...optionsFor(format), ...more });
   builtFiles.push(...output.flatMap(({ moduleIds }) => moduleIds ?? []));
 }
+
+const writeDist = (name, text) => writeFileSync(fromRoot(`dist/${name}`), text);
 
 /** protobufjs gets a file of its own, which is read only when it is needed. */
 async function buildLoaders() {
@@ -81,31 +91,41 @@ async function buildLoaders() {
     exports: 'auto',
     minify: true,
   });
-  await write(await graphOf(['capture/reader'], 'node'), 'dist', 'cjs', {
-    entryFileNames: 'reader.cjs',
-  });
+  writeDist('api.mjs', `export * from '@opentelemetry/api';\n`);
   for (const name of LAZY_LOADERS) {
     const source = readFileSync(fromRoot(`src/platform/${name}`), 'utf8');
-    writeFileSync(fromRoot(`dist/${name}`), source.replace(protobuf, './protobuf.cjs'));
+    writeDist(name, source.replace(protobuf, './protobuf.cjs'));
+  }
+}
+
+async function buildForNode() {
+  // What every way in needs is one file, which loads faster and keeps the hot path together.
+  const modulesOf = async (name) =>
+    new Set((await (await graphOf([name], 'node')).generate()).output[0].moduleIds);
+  const [inIndex, inRegister] = await Promise.all(['index', 'register'].map(modulesOf));
+  const test = (id) => inIndex.has(id) && inRegister.has(id);
+  const graph = await graphOf([...entries, ...lazyModules, 'cli', 'cli/view/worker'], 'node');
+  const { output } = await graph.generate({
+    ...optionsFor('esm', 'cjs'),
+    codeSplitting: { groups: [{ name: 'core', test }] },
+  });
+  builtFiles.push(...output.flatMap(({ moduleIds }) => moduleIds ?? []));
+  for (const [i, [file, code]] of toCommonJs(output).entries()) {
+    const entry = [...entries, 'cli'].find((name) => `${fileNameOf(name)}.cjs` === file);
+    const files = entry ? entryFiles(entry, code, output[i].exports) : [[file, code]];
+    for (const [name, text] of files)
+      writeDist(name, name === 'cli.mjs' ? `#!/usr/bin/env node\n${text}` : text);
   }
 }
 
 async function buildCode() {
-  // All that `logferry` itself needs is one file, which loads faster and keeps the hot path together.
-  const core = new Set((await (await graphOf(['index'], 'node')).generate()).output[0].moduleIds);
-  core.delete(fromRoot('src/index.ts'));
-  const codeSplitting = { groups: [{ name: 'core', test: (id) => core.has(id) }] };
-  const footer = ({ name, isEntry }) =>
-    isEntry && name.startsWith('compat.') ? EXPORT_DEFAULT : '';
-  await write(await graphOf([...entries, 'cli', 'cli/view/worker'], 'node'), 'dist', 'esm', {
-    codeSplitting,
-  });
-  await write(await graphOf(entries, 'node'), 'dist', 'cjs', { codeSplitting, footer });
+  mkdirSync(fromRoot('dist'));
+  await buildForNode();
   for (const format of Object.keys(FORMATS))
     await write(await graphOf(browserEntries, 'browser'), 'dist/browser', format, COMPACT);
   await write(await graphOf(edgeEntries, 'edge'), 'dist/edge', 'esm', COMPACT);
   await buildLoaders();
-  writeFileSync(fromRoot('dist/THIRD-PARTY-LICENSES.txt'), noticesFor(builtFiles));
+  writeDist('THIRD-PARTY-LICENSES.txt', noticesFor(builtFiles));
   chmodSync(fromRoot(manifest.bin.logferry), 0o755);
 }
 

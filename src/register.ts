@@ -6,21 +6,28 @@ import { defaultHandler, Reporter } from './core/reporter.js';
 import { published } from './core/running.js';
 import { foreignProvider } from './front/otel/registration.js';
 import { Environment } from './options/environment.js';
+import { LevelRules } from './options/levels.js';
 import type { OutputKind } from './outputs/kind.js';
+import { openedByFirstRecord } from './outputs/late-output.js';
 import { ndjsonOutput } from './outputs/ndjson/options.js';
+import type { Output } from './record/output.js';
 import type { ScopeInfo } from './record/record.js';
 import { messageOf } from './record/text.js';
 import { provideFallback } from './setup/fallback.js';
 import { NODE, preloaded, start, startWith } from './setup/start.js';
 import { followingMainThread } from './setup/workers.js';
 
-/** stdout gets only what it would have got without `start`: the lines of the app's own loggers. */
+/** By default, stdout gets only what it would have got without `start`: the app's own loggers' lines. */
 const linesAsBefore: OutputKind = {
   ...ndjsonOutput,
   read(given) {
     const opens = ndjsonOutput.read(given);
     if (given.options.get('ndjson') !== undefined) return opens;
-    return opens.map((open) => (host) => ({ ...open(host), serves: printsAnyway }));
+    return opens.map((open) => (host) => ({
+      output: openedByFirstRecord(() => open(host).output as Output),
+      levels: new LevelRules(undefined),
+      serves: printsAnyway,
+    }));
   },
 };
 
@@ -38,7 +45,7 @@ function startFromEnvironment(): void {
     // The global provider's place is taken only if it is free, and its records have somewhere to go.
     startWith(
       {},
-      { ...NODE, outputs, onStarted: undefined },
+      { ...NODE, outputs, isPreload: true, onStarted: undefined },
       (exportsOtlp) => exportsOtlp && !foreignProvider(),
     );
     // Each Worker runs this preload itself, and follows only a `start` that the app calls.

@@ -4,7 +4,7 @@ import { foreignProvider, ownProvider } from '../front/otel/registration.js';
 import type { ApiLoggerProvider } from '../record/logs-api.js';
 import { withoutColour } from '../record/text.js';
 import type { Stop } from './host.js';
-import type { Reading } from './reader.js';
+import type { Reading } from './reader.lazy.js';
 
 /** pino's last lines are remembered, for a destination that prints them later. */
 const MAX_PINO_LINES = 1024;

@@ -1,20 +1,20 @@
 // Makes records of what was printed, through a console or straight to stdout or stderr.
-import type { CoreLogger, Origin } from '../core/call.js';
+import type { CoreLogger, Origin, Overrides } from '../core/call.js';
 import type { PendingCall } from '../core/globals.js';
-import { timesAt } from '../core/origin.js';
 import { defer } from '../core/pending.js';
 import { isStack } from '../front/foreign.js';
 import { NamedLoggers } from '../front/named-loggers.js';
 import { dropHost } from '../front/pino/records.js';
-import * as load from '../platform/lazy.cjs';
 import type { StreamName } from '../platform/stdio.js';
 import { INFO, levelOfSeverity, WARN } from '../record/levels.js';
 import { withoutColour } from '../record/text.js';
+import { exactTimesOf, toHrTime } from '../record/time.js';
 import { toTraceIds } from '../record/trace.js';
 import type { Bag } from '../record/values/special-objects.js';
+import * as shown from './arguments.lazy.js';
 import type { Copies } from './copies.js';
 import type { CaptureHost } from './host.js';
-import type * as Reader from './reader.js';
+import * as reader from './reader.lazy.js';
 
 export interface ConsoleCall {
   readonly level: number;
@@ -27,7 +27,7 @@ export interface ConsoleCall {
 interface Line extends PendingCall {
   readonly source: 'console' | StreamName;
   readonly text: string;
-  readonly reading: Reader.Reading | undefined;
+  readonly reading: reader.Reading | undefined;
   readonly origin: Origin;
   readonly call: ConsoleCall | undefined;
   isDone: boolean;
@@ -43,9 +43,6 @@ const MAY_BE_LOG =
 const HEAD_LENGTH = 600;
 
 const loggers = new NamedLoggers({ quiet: true, printed: true, filtered: true });
-
-let loaded: typeof Reader | undefined;
-const reader = (): typeof Reader => (loaded ??= load.reader() as typeof Reader);
 
 export function mayBeLog(text: string): boolean {
   return text.charCodeAt(0) === 0x7b || MAY_BE_LOG.test(text.slice(0, HEAD_LENGTH));
@@ -72,7 +69,7 @@ export class Printed {
     if (text.trim() === '' || this.copies.isPinoLine(text)) return;
     // Told to use the console, Nest prints a stack with a call of its own.
     if (call.args.length === 1 && isStack(call.args[0]) && this.#addStack('console', text)) return;
-    const reading = mayBeLog(coloured) ? reader().read(text, coloured) : undefined;
+    const reading = mayBeLog(coloured) ? reader.read(text, coloured) : undefined;
     this.#take('console', text, reading, call.origin, call);
   }
 
@@ -81,7 +78,7 @@ export class Printed {
     if (lines[0].startsWith('logferry: ')) return;
     if (mayBeOneCall && /^\{(?: |$)/.test(lines[0])) {
       const text = withoutColour(lines.join('\n'));
-      const reading = reader().readRecord(text) ?? reader().readInspectedRecord(text);
+      const reading = reader.readRecord(text) ?? reader.readInspectedRecord(text);
       if (reading) return this.#take(source, text, reading, origin);
     }
     let isOneMessage = false;
@@ -116,8 +113,8 @@ export class Printed {
     this.#held?.send();
   }
 
-  #read(text: string, coloured: string): Reader.Reading | undefined {
-    return this.takesAll || mayBeLog(coloured) ? reader().read(text, coloured) : undefined;
+  #read(text: string, coloured: string): reader.Reading | undefined {
+    return this.takesAll || mayBeLog(coloured) ? reader.read(text, coloured) : undefined;
   }
 
   /** True if line `index` is the first of a write, and no other there reads as a log line. */
@@ -140,7 +137,7 @@ export class Printed {
   #take(
     source: Line['source'],
     text: string,
-    reading: Reader.Reading | undefined,
+    reading: reader.Reading | undefined,
     origin: Origin,
     call?: ConsoleCall,
   ): void {
@@ -189,7 +186,7 @@ export class Printed {
         severityText: named && (named.severityText ?? ''),
         eventName: record?.eventName,
         trace: record?.spanContext && toTraceIds(record.spanContext),
-        exactTimes: isBetterTime(reading.time, origin) ? timesAt(reading.time) : undefined,
+        exactTimes: timesOfLine(reading.time, origin),
       },
     });
   }
@@ -199,7 +196,7 @@ export class Printed {
     const args = call?.args ?? [];
     const { redacts } = this.host;
     if (!redacts && !args.some((arg) => typeof arg === 'object' && arg)) return { body: text };
-    const { body, fields } = reader().readArguments(text, args, (value) => core.redact(value));
+    const { body, fields } = shown.readArguments(text, args, (value) => core.redact(value));
     // As an error's message, text is searched for the names in `redact`.
     return { body: redacts ? core.redact({ message: body }).message : body, fields };
   }
@@ -210,8 +207,11 @@ interface Parts {
   readonly fields?: Bag;
 }
 
-/** The call's own time is better than one that was rounded to the second. */
-function isBetterTime(printed: number | undefined, { time }: Origin): boolean {
-  if (printed === undefined || printed === time) return false;
-  return printed % 1000 !== 0 || Math.abs(time - printed) > 2000;
+/** Undefined where the time of the write is as good, or better than one rounded to the second. */
+function timesOfLine(printed: number | undefined, { time }: Origin): Overrides['exactTimes'] {
+  if (printed === undefined || printed === time) return undefined;
+  const isRecent = printed < time && printed > time - 2000;
+  if (isRecent && printed % 1000 === 0) return undefined;
+  // If the clock moved on just before the write, it was the last call of its millisecond.
+  return exactTimesOf(toHrTime(isRecent ? printed + 0.999 : printed));
 }

@@ -1,6 +1,6 @@
 import { toPlainObject } from '../record/fields.js';
 import { BoundFields, NO_BOUND_FIELDS } from '../record/record.js';
-import { RedactionStep } from '../record/values/redaction.js';
+import * as hiding from '../record/values/redaction.lazy.js';
 import { Snapshot, type ValueRules } from '../record/values/snapshot.js';
 import { catchUp } from './added-fields.js';
 import type { RedactingBindings } from './bindings.js';
@@ -82,7 +82,10 @@ export class Binder {
     let rules = this.extended.get(id);
     if (!rules) {
       if (this.extended.size >= MAX_CACHED_RULES) this.extended.clear();
-      rules = { ...this.rules, redaction: RedactionStep.extend(this.rules.redaction, paths) };
+      rules = {
+        ...this.rules,
+        redaction: hiding.RedactionStep.extend(this.rules.redaction, paths),
+      };
       this.extended.set(id, rules);
     }
     return rules;

@@ -2,8 +2,9 @@
 import { Sampler } from './sampler.js';
 import { WARN } from '../record/levels.js';
 import { DEFAULT_LIMITS, MAX_RECORD_BYTES, type Limits } from '../record/values/limits.js';
-import { SecretScanner } from '../record/secrets/scanner.js';
-import { isRedactPattern } from '../record/values/redaction.js';
+import * as scanning from '../record/secrets/scanner.lazy.js';
+import * as hiding from '../record/values/redaction.lazy.js';
+import { isRedactPattern } from '../record/values/redact-option.js';
 import { tagOf } from '../record/values/special-objects.js';
 import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
@@ -23,16 +24,26 @@ export interface SecretsOptions {
 export function readSecrets(
   options: Section | undefined,
   env: Environment,
-): SecretScanner | undefined {
+): scanning.SecretScanner | undefined {
   if (options?.get('secrets') === undefined)
-    return env.flag('LOGFERRY_SECRETS') ? new SecretScanner() : undefined;
+    return env.flag('LOGFERRY_SECRETS') ? new scanning.SecretScanner() : undefined;
   const secrets = options.switchable('secrets', ['patterns', 'allow']);
   if (!secrets) return undefined;
   const isPattern = (item: unknown): boolean => tagOf(Object(item)) === 'RegExp';
-  return new SecretScanner(
+  return new scanning.SecretScanner(
     secrets.list<RegExp>('patterns', 'a regular expression', isPattern),
     readRedact(secrets, 'allow'),
   );
+}
+
+/** Undefined if nothing is to be hidden. */
+export function redactionOf(
+  patterns: readonly string[],
+  secrets: scanning.SecretScanner | undefined,
+): hiding.RedactionStep | undefined {
+  return patterns.length > 0 || secrets
+    ? hiding.RedactionStep.compile(patterns, secrets)
+    : undefined;
 }
 
 export function readLimits(options: Section, env: Environment): Limits {

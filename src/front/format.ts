@@ -4,7 +4,7 @@ import type { CoreLogger } from '../core/call.js';
 import { inspectPlain } from '../platform/runtime.js';
 import { withoutSecrets } from '../record/values/copy.js';
 import { DEFAULT_LIMITS } from '../record/values/limits.js';
-import { RedactionStep } from '../record/values/redaction.js';
+import * as hiding from '../record/values/redaction.lazy.js';
 import { isError, ownText, tagOf, throwsMarker } from '../record/values/special-objects.js';
 import { holdsFields } from './arguments.js';
 
@@ -26,7 +26,10 @@ const ENCODED_CHARACTER = /%[cdf][\da-f]%[89ab][\da-f]/y;
 export function redacting(core: Copier, paths: readonly string[] | undefined): Copier {
   if (paths === undefined) return core;
   const hide = (value: unknown): unknown =>
-    withoutSecrets(value, { limits: DEFAULT_LIMITS, redaction: RedactionStep.compile(paths) });
+    withoutSecrets(value, {
+      limits: DEFAULT_LIMITS,
+      redaction: hiding.RedactionStep.compile(paths),
+    });
   return {
     toPlain: (value) => core.toPlain(hide(value)),
     toJson: (value) => core.toJson(hide(value)),

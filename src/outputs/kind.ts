@@ -20,6 +20,8 @@ export interface GivenOptions {
   readonly env: Environment;
   /** False under `OTEL_SDK_DISABLED`. */
   readonly mayExport: boolean;
+  /** For `logferry/register`, which also starts in processes that will never log. */
+  readonly isPreload?: boolean;
   readonly meterProvider: MeterProvider | undefined;
   /** Throws if another option names the same file. */
   claimPath(option: string, path: string): void;

@@ -1,6 +1,6 @@
-// A bundle has no list of its modules.
-import type * as Node from './api-copies.js';
+// A bundle has one copy of the API.
+import * as api from '@opentelemetry/api';
 
-export const loadedCopies: typeof Node.loadedCopies = () => [];
+export const loadedCopies = (name: 'api' | 'api-logs'): unknown[] => (name === 'api' ? [api] : []);
 
-export const copiesInBothFormats: typeof Node.copiesInBothFormats = () => [];
+export const copiesInBothFormats = (): unknown[] => [];

@@ -7,9 +7,8 @@ const ENTRY = /[\\/]@opentelemetry[\\/](api|api-logs)[\\/](?:dist|build[\\/]src)
 const modules = (): NodeJS.Require =>
   process.getBuiltinModule('node:module').createRequire(process.execPath);
 
-function entriesOf(name: string): string[] {
-  return Object.keys(modules().cache).filter((path) => ENTRY.exec(path)?.[1] === name);
-}
+/** The ES module of `logferry` leaves its copy here, since those are listed nowhere. */
+const IMPORTED = Symbol.for('logferry.imported-apis');
 
 /** The exports of each CommonJS module that is loaded, and whose path passes. */
 export function loadedExports(passes: (path: string) => boolean): unknown[] {
@@ -18,14 +17,19 @@ export function loadedExports(passes: (path: string) => boolean): unknown[] {
 }
 
 export function loadedCopies(name: 'api' | 'api-logs'): unknown[] {
-  return loadedExports((path) => ENTRY.exec(path)?.[1] === name);
+  const found = loadedExports((path) => ENTRY.exec(path)?.[1] === name);
+  if (name !== 'api') return found;
+  // A bundle and Jest keep their modules to themselves, so there the API has to be loaded.
+  const canSeeAll = load.filename !== undefined && load.filename in modules().cache;
+  const imported = (globalThis as { [IMPORTED]?: Set<unknown> })[IMPORTED] ?? [];
+  return [...imported, ...found, ...(canSeeAll ? [] : [attempt(load.api)])];
 }
 
 /** The exports of the API in both module formats. It loads those that the app has not, so far. */
 export function copiesInBothFormats(): unknown[] {
   const required = attempt(load.api);
-  const twins = entriesOf('api').filter((path) => path.endsWith('.cjs'));
-  return [required, ...twins.map((path) => attempt(() => modules()(path.replace(/cjs$/, 'mjs'))))];
+  // Before 1.10, the API has no logs and only one format.
+  return 'logs' in Object(required) ? [required, attempt(load.importedApi)] : [];
 }
 
 /** Not every runtime and test runner can require an ES module. */

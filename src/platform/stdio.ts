@@ -7,13 +7,35 @@ type Write = (this: unknown, chunk: string | Uint8Array, ...rest: unknown[]) => 
 /** It is told after the write, and must not throw. */
 export type WriteListener = (chunk: string | Uint8Array, encoding: unknown) => void;
 
+/** Like `watchWrites`, from when anyone first asks `process` for the stream, which it then makes. */
+export function watchWritesOnceUsed(name: StreamName, listener: WriteListener): () => void {
+  const original = Object.getOwnPropertyDescriptor(process, name);
+  if (!original?.get || !original.configurable) return watchWrites(name, listener);
+  let stop: (() => void) | undefined;
+  const restore = (): void => {
+    if (Object.getOwnPropertyDescriptor(process, name)?.get === get)
+      Object.defineProperty(process, name, original);
+  };
+  function get(): unknown {
+    restore();
+    const stream = original!.get!.call(process) as NodeJS.WriteStream;
+    stop ??= watchWrites(name, listener, stream);
+    return stream;
+  }
+  Object.defineProperty(process, name, { ...original, get });
+  return () => (restore(), stop?.());
+}
+
 /**
  * The stream gets a subclass of its own class. A replaced `write` would be noticed: pino, for one,
  * then writes in another way. It also leaves us below whatever replaces `write` later, so that we
  * see only what is really printed. Returns the function that stops watching.
  */
-export function watchWrites(name: StreamName, listener: WriteListener): () => void {
-  const stream = process[name];
+export function watchWrites(
+  name: StreamName,
+  listener: WriteListener,
+  stream: NodeJS.WriteStream = process[name],
+): () => void {
   const parent = Object.getPrototypeOf(stream) as { write: Write; constructor: Function };
   let isOn = true;
   const watching = (original: () => Write): Write =>

@@ -19,8 +19,12 @@ export function activeContext(): Context | undefined {
   return apiGlobals()?.context?.active();
 }
 
+export function spanOf(context: Context | undefined): Span | undefined {
+  return (context?.getValue(SPAN_KEY) as Span | undefined) || undefined;
+}
+
 export function traceOf(context: Context | undefined): TraceIds | undefined {
-  const span = context?.getValue(SPAN_KEY) as Span | undefined;
+  const span = spanOf(context);
   return span ? toTraceIds(span.spanContext()) : undefined;
 }
 

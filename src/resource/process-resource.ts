@@ -1,12 +1,13 @@
 // The resource of `start`. It learns after the start: from detectors that were still at work, and
 // from the app's spans, so that logs and traces name the same service and instance.
-import { trace, type Context } from '@opentelemetry/api';
+import type { Context } from '@opentelemetry/api';
 import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
 import { backgroundTimer } from '../platform/runtime.js';
 import { apiGlobals } from '../record/api-globals.js';
 import { Resource } from '../record/record.js';
 import { messageOf } from '../record/text.js';
+import { spanOf } from '../record/trace.js';
 import { isBag, type Bag } from '../record/values/special-objects.js';
 import { resourceFromEnvironment } from './environment.js';
 import { resourceFields } from './fields.js';
@@ -71,7 +72,7 @@ class Knowledge {
 
   /** A recording span of the SDK is a `ReadableSpan`, which has the resource. */
   lookAt(context: Context): void {
-    const span = trace.getSpan(context);
+    const span = spanOf(context);
     if (span !== undefined && 'resource' in span) void this.#takeService(() => span, false);
   }
 

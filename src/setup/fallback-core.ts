@@ -2,13 +2,13 @@ import { GlobalProviderOutput } from '../outputs/sdk/global-provider.js';
 import { LevelRules } from '../options/levels.js';
 import { Core } from '../core/core.js';
 import { singleton } from '../core/globals.js';
+import { redactionOf } from '../core/options.js';
 import type { Reporter } from '../core/reporter.js';
 import { Fields } from '../record/fields.js';
 import type { Output, Route } from '../record/output.js';
 import { Resource } from '../record/record.js';
 import type { SecretScanner } from '../record/secrets/scanner.js';
 import { DEFAULT_LIMITS } from '../record/values/limits.js';
-import { RedactionStep } from '../record/values/redaction.js';
 import { foreignProvider } from '../front/otel/registration.js';
 
 export const sharedFallback = singleton('fallback', () => ({
@@ -55,7 +55,7 @@ export function fallbackCore(
       ({ quiet, ownFormat, printed }) => quiet === true && !ownFormat && !printed,
     ),
   ];
-  const rules = { limits: DEFAULT_LIMITS, redaction: RedactionStep.compile(redact, secrets) };
+  const rules = { limits: DEFAULT_LIMITS, redaction: redactionOf(redact, secrets) };
   return new Core({
     rules,
     levels,

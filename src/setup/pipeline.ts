@@ -6,7 +6,7 @@ import { LevelRules } from '../options/levels.js';
 import { countersOf } from '../outputs/counters/queries.js';
 import type { Counters } from '../outputs/counters/types.js';
 import type { OpenedOutput, OpenOutput, OutputHost } from '../outputs/kind.js';
-import { ProcessorsOutput } from '../outputs/sdk/processors.js';
+import * as sdk from '../outputs/sdk/processors.lazy.js';
 import { Deadline, runToEnd } from '../platform/waiting.js';
 import { DEFAULT_EXIT_TIMEOUT_MS } from '../record/ending.js';
 import type { Runtime, Settings } from './settings.js';
@@ -28,7 +28,7 @@ export class RunningPipeline {
     const { runtime, exitHooks, processors, reporter } = settings;
     const routes = openAll(settings.outputs, this.#hostFor(settings));
     if (processors.length > 0) {
-      const output = new ProcessorsOutput(processors, reporter.report);
+      const output = new sdk.ProcessorsOutput(processors, reporter.report);
       routes.push({ output, levels: new LevelRules(undefined) });
     }
     const core = (this.core = new Core({ ...settings, routes }));

@@ -1,6 +1,6 @@
 // Options and the environment, checked and merged. Nothing is opened until all of it is valid.
 import type { CoreParts } from '../core/core.js';
-import { readLimits, readRedact, readSampler, readSecrets } from '../core/options.js';
+import { readLimits, readRedact, readSampler, readSecrets, redactionOf } from '../core/options.js';
 import { defaultHandler, Reporter } from '../core/reporter.js';
 import { Environment } from '../options/environment.js';
 import { LEVEL_KEYS, readLevels } from '../options/levels.js';
@@ -8,7 +8,6 @@ import { hasMethods, Section } from '../options/section.js';
 import type { GivenOptions, OpenOutput, OutputKind } from '../outputs/kind.js';
 import type { Resource } from '../record/record.js';
 import type { SdkProcessor } from '../record/sdk-types.js';
-import { RedactionStep } from '../record/values/redaction.js';
 import type { Deadline } from '../platform/waiting.js';
 import type { Participant } from '../record/ending.js';
 import type { StartOptions } from './options.js';
@@ -21,6 +20,8 @@ export interface Runtime {
   readonly outputs: readonly OutputKind[];
   /** Its options, beside those of the outputs and those that every runtime has. */
   readonly keys: readonly string[];
+  /** For `logferry/register`, which starts before the app does. */
+  readonly isPreload?: boolean;
   /** A `LOG_LEVEL` that is no level of ours is the app's, and no mistake. */
   readonly sharesLogLevel?: boolean;
   readResource(options: Section, env: Environment): Resource;
@@ -64,6 +65,7 @@ export function readSettings(given: unknown, runtime: Runtime, role: Role): Sett
     options,
     env,
     mayExport,
+    isPreload: runtime.isPreload,
     meterProvider: options.instance('meterProvider', 'a MeterProvider', ['getMeter']),
     claimPath: pathClaims(options),
   };
@@ -85,7 +87,7 @@ export function readSettings(given: unknown, runtime: Runtime, role: Role): Sett
     redact,
     rules: {
       limits: readLimits(options, env),
-      redaction: RedactionStep.compile(redact, readSecrets(options, env)),
+      redaction: redactionOf(redact, readSecrets(options, env)),
     },
     outputs: runtime.outputs.flatMap((kind) => kind.read(forOutputs)),
     processors: mayExport ? processors : [],

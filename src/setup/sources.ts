@@ -1,6 +1,6 @@
 // Starts a pipeline's captures, and under OTEL_LOG_LEVEL=info says what comes in and where it goes.
 import type { CaptureSettings } from '../capture/options.js';
-import { startCaptures } from '../capture/start.js';
+import * as capturing from '../capture/start.lazy.js';
 import type { Core } from '../core/core.js';
 import { printProblem, type Problem } from '../core/reporter.js';
 import { addUnfinished, removeUnfinished } from '../core/unfinished.js';
@@ -20,9 +20,10 @@ export function startSources(
 ): () => void {
   const { sources } = capture;
   const stopExporting = destination === undefined ? undefined : noteExporting();
-  const { isExiting } = runtime;
+  const { isExiting, isPreload = false } = runtime;
   const host = { report: reporter.report, redacts: redact.length > 0, isExiting };
-  const captures = sources.length > 0 ? startCaptures(capture, host) : undefined;
+  const captures =
+    sources.length > 0 ? capturing.startCaptures(capture, host, isPreload) : undefined;
 
   let owesSummary = TALKATIVE.test(variable('OTEL_LOG_LEVEL') ?? '');
   if (owesSummary) {

@@ -14,7 +14,7 @@ import { isBag, type Bag } from '../record/values/special-objects.js';
 import { readResource } from '../resource/options.js';
 import { flushFallback } from './fallback-core.js';
 import type { StartOptions } from './options.js';
-import { withOptionsVariable } from './options-variable.js';
+import * as variable from './options-variable.lazy.js';
 import { RunningPipeline } from './pipeline.js';
 import { PROCESS, startAcrossSnapshot } from './process.js';
 import { publish } from './publish.js';
@@ -45,9 +45,11 @@ export function startWith(
   if (!isBag(given)) throw new TypeError('logferry: options must be an object');
   const early: Parameters<Report>[] = [];
   const env = new Environment((...problem) => void early.push(problem));
-  const { settings, capture, running, destination } = withOptionsVariable(given, env, (options) =>
-    open({ ...preloaded.options, ...options }, runtime, env),
-  );
+  const attempt = (options: Bag): Opened =>
+    open({ ...preloaded.options, ...options }, runtime, env);
+  const { settings, capture, running, destination } = env.text('LOGFERRY_OPTIONS')
+    ? variable.withOptionsVariable(given, env, attempt)
+    : attempt(given);
   for (const problem of early) settings.reporter.report(...problem);
   flushFallback();
   const registers = settings.registers && mayRegister(destination !== undefined);

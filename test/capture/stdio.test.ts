@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { mayBeLog } from '../../src/capture/printed.ts';
-import { read } from '../../src/capture/reader.ts';
+import { read } from '../../src/capture/reader.lazy.ts';
 import { underFlag } from './flag.ts';
 
 const writing = (...chunks) =>

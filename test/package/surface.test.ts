@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import { adapters, entries } from '../../scripts/entries.mjs';
+import { underFlag } from '../capture/flag.ts';
 import { launch, ROOT, runScript } from '../support/process.ts';
+import { startReceiver } from '../support/receiver.ts';
 import { describeSurface, specifierOf } from './surface.ts';
 
 const require = createRequire(import.meta.url);
@@ -22,21 +24,42 @@ it.each(entries.map(specifierOf))(
   },
 );
 
-it('loads no adapter, SDK or decoder to start and log', async () => {
-  const { stdout } = await runScript(
-    `const { start, createLogger } = require('logferry');
-     start({ ndjson: false });
-     createLogger().info('m');
-     console.log(JSON.stringify(Object.keys(require.cache).slice(1)));`,
+const LOADED = `process.on('exit', () => require('fs').writeSync(2, Object.keys(require.cache).join('\\n')));`;
+const lateFiles = (stderr) =>
+  Array.from(stderr.matchAll(/([\w.-]+)\.lazy\.cjs$/gm), ([, name]) => name).sort();
+
+it('loads no other package, and no output that is off, to start and print', async () => {
+  const { stdout, stderr } = await runScript(
+    `const { start, createLogger } = require('logferry'); start(); createLogger().info('m'); ${LOADED}`,
     { name: 'app.cjs' },
   );
-  const loaded = JSON.parse(stdout);
-  const packages = loaded.flatMap(
-    (path) => /node_modules\/((?:@.*?\/)?.*?)\//.exec(path)?.[1] ?? [],
-  );
-  expect(new Set(packages)).toEqual(new Set(['@opentelemetry/api']));
+  expect(JSON.parse(stdout).msg).toBe('m');
+  expect(stderr).toContain('shared-core');
+  expect(stderr).not.toMatch(/node_modules|compat|panel|protobuf/);
+  expect(lateFiles(stderr)).toEqual([]);
   expect(adapters).toHaveLength(14);
-  expect(loaded.filter((path) => /compat|panel/.test(path))).toEqual([]);
+});
+
+it('loads OTLP under the flag only for a first record', async () => {
+  const [silent, logging] = await Promise.all(
+    ['', `console.log('m');`].map((call) => underFlag(call + LOADED)),
+  );
+  expect(silent.ending.stderr).not.toContain('node_modules');
+  expect(lateFiles(silent.ending.stderr)).not.toContain('outputs.otlp.open');
+  expect(lateFiles(logging.ending.stderr)).toContain('outputs.otlp.open');
+  expect(logging.bodies).toEqual(['m']);
+});
+
+it('loads its late files for the same core after the module cache was cleared', async () => {
+  const receiver = await startReceiver();
+  await runScript(
+    `const { start, createLogger } = require('logferry');
+    for (const path of Object.keys(require.cache)) delete require.cache[path];
+    start({ otlp: ${JSON.stringify(receiver.otlp)}, redact: ['pin'] });
+    createLogger().info({ user: { id: 7, pin: 1 } }, 'm');`,
+    { name: 'app.cjs' },
+  );
+  expect(receiver.records).toMatchObject([{ attributes: { user: { id: 7, pin: '[Redacted]' } } }]);
 });
 
 it('has types that a strict app can use beside pino-http', async () => {

@@ -59,3 +59,36 @@ it('writes plain lines, and says so once, where a bundle has no pino-pretty', as
   expect(readLines(join(folder, 'app.log'))).toMatchObject([{ msg: 'b' }]);
   expect(stderr).toMatch(/^logferry: the transport pino-pretty was not found.*\n$/);
 });
+
+it.each([
+  ['cjs', 'import'],
+  ['esm', 'import'],
+  ['cjs', 'require'],
+])(
+  'captures and takes the logs API in a %s bundle that has the preload by %s',
+  async (format, how) => {
+    const receiver = await startReceiver();
+    const folder = tempFolder();
+    const outfile = join(folder, format === 'cjs' ? 'app.cjs' : 'app.mjs');
+    const head =
+      how === 'import'
+        ? `import 'logferry/register'; import { logs } from '@opentelemetry/api';`
+        : `const { logs } = require('@opentelemetry/api'); const early = logs.getLogger('a'); require('logferry/register');`;
+    const entry = writeScript(
+      `${head} ${how === 'import' ? `logs.getLogger('a')` : 'early'}.emit({ body: 'api' });
+    console.log('{"level":"warn","message":"token=abc123"}');
+    process.exit();`,
+      how === 'import' ? 'app.mjs' : 'app.cjs',
+    );
+    const { warnings } = await build({
+      entryPoints: [entry],
+      outfile,
+      format,
+      platform: 'node',
+      bundle: true,
+    });
+    const env = { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url };
+    const { stderr } = await launch(process.execPath, [outfile], { cwd: folder, env });
+    expect([warnings, stderr, receiver.bodies()]).toEqual([[], '', ['api', 'token=[Redacted]']]);
+  },
+);

@@ -27,7 +27,7 @@ class Helper {
 
   constructor(workerData: WorkerSettings) {
     // The build puts the worker's file beside this one.
-    this.#worker = new Worker(new URL('cli.view.worker.mjs', import.meta.url), { workerData })
+    this.#worker = new Worker(`${__dirname}/cli.view.worker.cjs`, { workerData })
       .on('message', (text: Uint8Array) => this.#waiting.shift()!(text))
       .on('error', () => {})
       .on('exit', () => {

@@ -1,5 +1,5 @@
 import type { Serializers } from '../../record/values/snapshot.js';
-import { REDACTED } from '../../record/values/redaction.js';
+import { REDACTED } from '../../record/values/redact-option.js';
 import type { Bag } from '../../record/values/special-objects.js';
 import { isRedacted } from '../shared/bridge.js';
 import { fullStack, requestFields } from '../shared/records.js';

@@ -1,6 +1,6 @@
 // The forms of a bunyan-style call, other than the plain `(message)` and `(fields, message)`.
 import { ERROR_KEY, LONG_ERROR_KEYS } from '../../record/errors.js';
-import { REDACTED } from '../../record/values/redaction.js';
+import { REDACTED } from '../../record/values/redact-option.js';
 import { isBag, ownText, type Bag } from '../../record/values/special-objects.js';
 import { holdsFields, isReadableError } from '../arguments.js';
 import { fill, show, type Copier } from '../format.js';

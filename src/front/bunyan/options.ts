@@ -1,6 +1,6 @@
 import { currentProvider } from '../../core/provider.js';
 import { parseLevel, recordLevel, requireLevel } from '../../record/levels.js';
-import { isRedactPattern } from '../../record/values/redaction.js';
+import { isRedactPattern } from '../../record/values/redact-option.js';
 import type { Serializers } from '../../record/values/snapshot.js';
 import { isBag, type Bag } from '../../record/values/special-objects.js';
 import { DEFAULT_NAME, requireName } from '../naming.js';

@@ -4,7 +4,6 @@
 // copies of any other version can then register nothing. That could be the app's tracing SDK. So
 // we never create the global: each copy is given our provider directly, and we join the global
 // once the app has made it.
-import * as api from '@opentelemetry/api';
 import { singleton } from '../../core/globals.js';
 import { copiesInBothFormats, loadedCopies } from '../../platform/api-copies.js';
 import { API_KEY, apiGlobals, apiWatch, type ApiGlobals } from '../../record/api-globals.js';
@@ -34,10 +33,10 @@ export function takeApiSlot(provider: ApiLoggerProvider): boolean {
   stopWatching();
   const globals = apiGlobals();
   if (globals?.logs && globals.logs !== provider) return false;
-  serve([api, ...loadedCopies('api')], provider);
+  serve(loadedCopies('api'), provider);
   if (!globals) watch(provider);
   else if (hasLogs(globals)) globals.logs = provider;
-  else serveUnloaded(provider);
+  else loadAndServeAllCopies(provider);
   return true;
 }
 
@@ -67,7 +66,7 @@ function watch(provider: ApiLoggerProvider): void {
     get(): undefined {
       if (wasRead) return;
       wasRead = true;
-      serveUnloaded(provider);
+      loadAndServeAllCopies(provider);
     },
     set(value: ApiGlobals | undefined) {
       if (value === undefined) return;
@@ -80,8 +79,8 @@ function watch(provider: ApiLoggerProvider): void {
 }
 
 /** No global will tell a copy that is loaded later, so it is loaded now. */
-function serveUnloaded(provider: ApiLoggerProvider): void {
-  serve([...(logsOf(api) ? copiesInBothFormats() : []), ...loadedCopies('api')], provider);
+function loadAndServeAllCopies(provider: ApiLoggerProvider): void {
+  serve([...copiesInBothFormats(), ...loadedCopies('api')], provider);
 }
 
 /** This also wakes the loggers that were taken from a copy earlier. */

@@ -7,13 +7,13 @@ import type { Resource } from '../../record/record.js';
 import { messageOf } from '../../record/text.js';
 import { apiGlobals } from '../../record/api-globals.js';
 import type { AlertRule } from './alert.js';
-import { History, type HistoryLimits } from './history.js';
+import type { History, HistoryLimits } from './history.js';
+import * as keeping from './history.lazy.js';
 import { Instruments } from './instruments.js';
 import type { Interval } from './intervals.js';
-import { FileJournal, MemoryJournal } from './journal.js';
-import { MetricExport, type MetricExportConfig } from './metric-export.js';
+import * as metrics from './metric-export.lazy.js';
 import { OVERFLOW, Tally } from './tally.js';
-import { Timeline } from './timeline.js';
+import type { Timeline } from './timeline.js';
 import type { Breach } from './types.js';
 
 /** The longest that a flush waits for another process to finish with the file. */
@@ -24,7 +24,7 @@ export interface CounterConfig extends HistoryLimits {
   /** Shortest first. Empty: only the totals are kept. */
   readonly intervals: readonly Interval[];
   readonly alerts: readonly AlertRule[];
-  readonly otlp: MetricExportConfig | undefined;
+  readonly otlp: metrics.MetricExportConfig | undefined;
   /** Undefined: the global one, whenever that appears. */
   readonly meterProvider: MeterProvider | undefined;
 }
@@ -33,7 +33,7 @@ export class CounterOutput implements Counting {
   readonly tally: Tally;
   readonly history: History | undefined;
   private readonly timeline: Timeline | undefined;
-  private readonly exporter: MetricExport | undefined;
+  private readonly exporter: metrics.MetricExport | undefined;
   private provider: MeterProvider | undefined = undefined;
   private readonly breaches: Breach[] = [];
   private unexported = false;
@@ -53,11 +53,15 @@ export class CounterOutput implements Counting {
         `there are over ${maxSeries} ${kind} series, so new ones are counted as ${OVERFLOW}`,
       );
     }));
-    const journal = path === undefined ? new MemoryJournal() : new FileJournal(path).check();
-    this.exporter = otlp && new MetricExport(otlp, tally, resource, report);
+    const file = path === undefined ? undefined : new keeping.FileJournal(path).check();
+    this.exporter = otlp && new metrics.MetricExport(otlp, tally, resource, report);
     if (intervals.length === 0) return;
-    const history = (this.history = new History(journal, config, report));
-    this.timeline = new Timeline({
+    const history = (this.history = new keeping.History(
+      file ?? new keeping.MemoryJournal(),
+      config,
+      report,
+    ));
+    this.timeline = new keeping.Timeline({
       tally,
       history,
       intervals,

@@ -1,19 +1,16 @@
-import { isBag } from '../../record/values/special-objects.js';
 import { resolve } from 'node:path';
 import type { AlertRule } from './alert.js';
 import { CounterOutput, type CounterConfig } from './counter-output.js';
-import type { MetricExportConfig } from './metric-export.js';
+import * as metrics from './metric-export.lazy.js';
 import { Interval, UNITS, type Unit } from './intervals.js';
 import type { Breach } from './types.js';
 import { LEVEL_KEYS, readLevels, type LevelRules } from '../../options/levels.js';
 import { nameOfLevel, parseLevel } from '../../record/levels.js';
 import { TAG_TOTAL } from '../../record/tags.js';
-import type { Environment } from '../../options/environment.js';
-import { NETWORK_KEYS, readNetwork } from '../otlp/transport/options.js';
 import { messageOf } from '../../record/text.js';
 import type { GivenOptions, OpenOutput, OutputKind } from '../kind.js';
 import { announceBreach, countersOf } from './queries.js';
-import { MAX_DELAY_MS, Section } from '../../options/section.js';
+import type { Section } from '../../options/section.js';
 
 const KEYS = [
   'path',
@@ -29,7 +26,6 @@ const KEYS = [
 const DEFAULT_INTERVALS = ['5s', '1m', '1h', '1d', '1mo'].map((name) => Interval.parse(name)!);
 const ALERT_KEY = /^([a-z]+)(?:@([^@#]+)(?:#([^@#]+))?)?$/;
 const MAX_ALERTS = 100;
-const TEMPORALITY = 'OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE';
 
 interface CounterSettings extends CounterConfig {
   readonly levels: LevelRules;
@@ -71,7 +67,8 @@ function readCounters(given: GivenOptions): CounterSettings | undefined {
       ? DEFAULT_INTERVALS
       : readIntervals(counters, 'intervals');
   if (counters.get('otlp')) counters.excludes('otlp', ['meterProvider']);
-  const otlp = readExport(counters, options, env);
+  const otlp =
+    counters.get('otlp') === undefined ? undefined : metrics.readExport(counters, options, env);
   return {
     path: path && resolve(path),
     intervals: keepsHistory ? intervals : [],
@@ -135,36 +132,4 @@ export function readAlerts(parent: Section, option: string, shortest: Interval):
       interval: interval ?? alert.fail('interval', 'must be such as 5s, 1m, 1h, 1d or 1mo'),
     };
   });
-}
-
-/** Goes where the logs go, with their credentials, unless it has an endpoint of its own. */
-function readExport(
-  counters: Section,
-  options: Section,
-  logsEnv: Environment,
-): MetricExportConfig | undefined {
-  const own =
-    counters.get('otlp') === undefined
-      ? undefined
-      : counters.switchable('otlp', [...NETWORK_KEYS, 'timeout', 'interval']);
-  if (!own) return undefined;
-  const env = logsEnv.forSignal('metrics');
-  const logs = options.get('otlp');
-  const inherited =
-    own.get('endpoint') === undefined && isBag(logs) ? new Section('otlp', logs) : undefined;
-  const merged = Object.fromEntries(
-    NETWORK_KEYS.map((key) => [key, own.get(key) ?? inherited?.get(key)]),
-  );
-  const timeout =
-    own.delay('timeout') ?? env.otlp('TIMEOUT', (name) => env.integer(name, 0)) ?? 10_000;
-  const interval =
-    own.delay('interval', 100) ?? env.integer('OTEL_METRIC_EXPORT_INTERVAL', 100) ?? 60_000;
-  return {
-    ...readNetwork(new Section(counters.nameOf('otlp'), merged), env, timeout || Infinity),
-    interval: Math.min(interval, MAX_DELAY_MS),
-    temporality:
-      env.choice(TEMPORALITY, ['cumulative', 'delta', 'lowmemory']) === 'delta'
-        ? 'delta'
-        : 'cumulative',
-  };
 }

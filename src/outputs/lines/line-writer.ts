@@ -8,7 +8,7 @@ import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import { asOwner } from '../background/lock.js';
 import { returnSharedBytes, sharedWords, takeSharedBytes } from '../background/shared-memory.js';
-import { Watch } from '../background/watch.js';
+import * as background from '../background/watch.lazy.js';
 import { offerToMainThread } from '../workers/channel.js';
 import type { Descriptor } from './descriptor.js';
 import { countLines } from './newlines.js';
@@ -61,7 +61,7 @@ export class LineWriter {
   private readonly minLength: number;
   /** A longer line may be cut in two, which only this thread can keep `console.log` out of. */
   private readonly longestGathered: number;
-  private watch: Watch | undefined = undefined;
+  private watch: background.Watch | undefined = undefined;
   private gathers: boolean;
   private gathered = 0;
   private loneWrites = 0;
@@ -283,7 +283,18 @@ export class LineWriter {
     this.writesUntilWatch = WRITES_WORTH_WAKING;
     if (!destination || this.#isEnding) return;
     const lines = { bytes: this.bytes, state: this.shared };
-    (this.watch ??= new Watch({ kind: 'lines', lines, destination }, this.report)).ask();
+    try {
+      this.watch ??= new background.Watch({ kind: 'lines', lines, destination }, this.report);
+    } catch (error) {
+      // Its code is read only now, which fails while descriptors have run out.
+      this.writesUntilWatch = WRITES_WORTH_A_THREAD;
+      const problem = `the background thread failed (${messageOf(error)})`;
+      return this.report(
+        'output_failed',
+        `${problem}; until it is back, log calls write by themselves`,
+      );
+    }
+    this.watch.ask();
   }
 
   /** A Worker can be ended without notice. The main thread then writes what waits here. */

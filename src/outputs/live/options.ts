@@ -1,6 +1,6 @@
 import { LevelRules } from '../../options/levels.js';
 import type { OpenOutput, OutputKind } from '../kind.js';
-import { LiveOutput } from './live-output.js';
+import * as live from './live-output.lazy.js';
 
 export const liveOutput: OutputKind = {
   key: 'live',
@@ -13,5 +13,9 @@ const open: OpenOutput = ({ resource, report, levelsChanged }) => {
     levels.level = isWatched ? 0 : Infinity;
     levelsChanged();
   };
-  return { output: new LiveOutput(resource.service, onWatched, report), levels, seesAll: true };
+  return {
+    output: new live.LiveOutput(resource.service, onWatched, report),
+    levels,
+    seesAll: true,
+  };
 };

@@ -1,5 +1,4 @@
-import { inColour, plain, wantsColour } from '../text/paint.js';
-import { prettyLine } from '../text/pretty.js';
+import * as text from '../text/pretty.lazy.js';
 import type { Output } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import { isBuildingSnapshot } from '../../platform/runtime.js';
@@ -36,6 +35,7 @@ export function createLineOutput(config: NdjsonConfig, report: Report): Output {
 function formatOf({ format, pretty }: NdjsonConfig, isTerminal: boolean): LineFormat {
   const encoder = new LineEncoder(format ?? 'bunyan');
   if (!(pretty ?? (isTerminal && format === undefined))) return { encoder, prettify: undefined };
+  const { inColour, plain, prettyLine, wantsColour } = text;
   const paint = wantsColour(isTerminal) ? inColour : plain;
   return { encoder, prettify: (record) => prettyLine(record, paint) };
 }

@@ -1,4 +1,4 @@
-import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { ROOT_CONTEXT } from '../../record/root-context.js';
 import { createAsyncStore } from '../../platform/runtime.js';
 import { apiGlobals } from '../../record/api-globals.js';
 

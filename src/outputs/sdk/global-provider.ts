@@ -1,9 +1,9 @@
-import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { ROOT_CONTEXT } from '../../record/root-context.js';
 import type { ApiLoggerProvider } from '../../record/logs-api.js';
 import type { Output } from '../../record/output.js';
 import type { LogRecord } from '../../record/record.js';
 import { PRINTED_KEY } from '../../record/trace.js';
-import { WritableSdkRecord } from './sdk-objects.js';
+import * as sdk from './sdk-objects.lazy.js';
 
 /** Until `start` runs, records also go to the provider of any other SDK. */
 export class GlobalProviderOutput implements Output {
@@ -24,7 +24,7 @@ export class GlobalProviderOutput implements Output {
     const provider = this.#find();
     if (!provider) return;
     const { hrTime, severityNumber, severityText, eventName, body, attributes } =
-      new WritableSdkRecord(record);
+      new sdk.WritableSdkRecord(record);
     provider.getLogger(record.scope.name).emit({
       timestamp: hrTime,
       severityNumber,

@@ -13,7 +13,8 @@ import { LogFile } from '../lines/log-file.js';
 import { countLines } from '../lines/newlines.js';
 import { END, START, type Destination } from '../lines/shared-lines.js';
 import { WORKERS_CHANNEL, workerThreads, type LinesOffer, type Notice } from './channel.js';
-import { WorkerQueue } from './worker-queue.js';
+import type { WorkerQueue } from './worker-queue.js';
+import * as queues from './worker-queue.lazy.js';
 
 interface Reporter {
   readonly report: Report;
@@ -95,15 +96,15 @@ export class WorkerRescue implements Participant {
 
   #onNotice({ key, offer }: Notice): void {
     if (!offer) return this.#end(key);
-    const held = 'queue' in offer ? new WorkerQueue(offer, this.reporter.report) : offer;
-    if (held instanceof WorkerQueue) this.#queues.add(held);
+    const held = 'queue' in offer ? new queues.WorkerQueue(offer, this.reporter.report) : offer;
+    if (!('lines' in held)) this.#queues.add(held);
     this.#offers.set(key, held);
   }
 
   #end(key: string): void {
     const held = this.#offers.get(key);
     this.#offers.delete(key);
-    if (!(held instanceof WorkerQueue)) return held && this.#adoptLines(held);
+    if (!held || 'lines' in held) return held && this.#adoptLines(held);
     void held.finish().then(() => {
       this.#queues.delete(held);
       this.reporter.flush();

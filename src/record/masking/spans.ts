@@ -1,8 +1,9 @@
 // A secret in a text has a form: a pattern, and a way from each match to the part to mask.
+import { REDACTED } from '../values/redact-option.js';
 import type { SecretKind } from '../stats.js';
 import { cluesIn, COLOUR } from './clues.js';
 
-export const REDACTED = '[Redacted]';
+export { REDACTED };
 
 /** Where a secret lies in a text. `mask` takes its place, by default `[Redacted]`. */
 export interface Span {

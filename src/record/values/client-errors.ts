@@ -1,7 +1,6 @@
 // The errors of HTTP clients carry the client's whole state, credentials included, and often hide
 // the one thing wanted: what the server said. They are known by shape, so that none is imported.
-import { URL_PASSWORD } from '../masking/named-values.js';
-import { ALWAYS, maskForm } from '../masking/spans.js';
+import * as masking from '../masking/url-password.lazy.js';
 import { isBag, isPlainObject, tagOf, type Bag } from './inspection.js';
 
 /** Bytes kept of a server's answer. */
@@ -38,9 +37,7 @@ export function describeExchange(error: Bag): Bag | undefined {
     const body = error.data ?? reply.data ?? reply._data ?? bodyOf(reply);
     return {
       method: typeof sent.method === 'string' ? sent.method.toUpperCase() : undefined,
-      url: sent.url
-        ? maskForm(String(sent.url), URL_PASSWORD, { hiding: () => ALWAYS })
-        : undefined,
+      url: sent.url ? masking.maskUrlPassword(String(sent.url)) : undefined,
       status: reply.statusCode ?? reply.status,
       responseBody: body === undefined || body === '' ? undefined : new Answer(readable(body)),
     };

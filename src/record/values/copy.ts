@@ -1,7 +1,7 @@
 import { toPlain } from '../fields.js';
 import { toJson } from '../json.js';
 import { DEFAULT_LIMITS } from './limits.js';
-import { REDACTED } from './redaction.js';
+import { REDACTED } from './redact-option.js';
 import { Snapshot, type ValueRules } from './snapshot.js';
 import { isPlainObject, read } from './special-objects.js';
 

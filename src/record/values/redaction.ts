@@ -2,10 +2,9 @@ import { isRedisLogin } from '../masking/arguments.js';
 import { CleanTexts } from '../masking/clean-texts.js';
 import { cluesIn } from '../masking/clues.js';
 import { NAMED_VALUES } from '../masking/named-values.js';
-import { ALWAYS, maskText, REDACTED, type Hiding, type Judge } from '../masking/spans.js';
+import { ALWAYS, maskText, type Hiding, type Judge } from '../masking/spans.js';
 import type { SecretScanner } from '../secrets/scanner.js';
-
-export { REDACTED };
+import { REDACTED, segmentsOf } from './redact-option.js';
 
 /** Keys remembered at each step, and the longest key worth remembering. */
 const MAX_CACHED_KEYS = 2048;
@@ -211,14 +210,8 @@ export class RedactionStep {
   }
 }
 
-export function isRedactPattern(pattern: unknown): pattern is string {
-  return typeof pattern === 'string' && !pathOf(pattern).includes('');
-}
-
-/** Also takes the bracket forms `a[*].b`, `a[0]` and `a["b-c"]`. */
 function pathOf(pattern: string): string[] {
-  const dotted = pattern.toLowerCase().replace(/\[(["']?)(.*?)\1\]/g, '.$2');
-  const path = dotted.replace(/^\./, '').split('.');
+  const path = segmentsOf(pattern);
   return path.length === 1 && path[0] !== '*' ? [ANY_DEPTH, ...path] : path;
 }
 

@@ -8,7 +8,8 @@ import { Answer, MAX_ANSWER_BYTES } from './client-errors.js';
 import { isSocket } from './hidden-state.js';
 import { isUsableKey, KEY_REPAIR_BOUND, repairKeys } from './keys.js';
 import { MORE_KEY, moreMarker, type Limits } from './limits.js';
-import { REDACTED, type RedactionStep } from './redaction.js';
+import { REDACTED } from './redact-option.js';
+import type { RedactionStep } from './redaction.js';
 import { shrink } from './shrink.js';
 import { sizeBound, UNIT_BOUND, VALUE_BOUND } from './size.js';
 import {

@@ -128,9 +128,10 @@ it.each(['await instance.shutdown();', '', 'process.exit();'])(
   },
 );
 
-it('shares one pipeline and one context between import and require', async () => {
+it('shares one pipeline and one context between two copies of the package', async () => {
   const { receiver, lines } = await run(
-    `const other = require('logferry');
+    `for (const path of Object.keys(require.cache)) if (!path.includes('node_modules')) delete require.cache[path];
+    const other = require('logferry');
     facts.distinct = other.start !== start;
     const log = other.createLogger().child({ a: 1 });
     start({ otlp });

@@ -1,5 +1,9 @@
 // `counters.otlp`: sends the totals as OTLP metrics, by the transport that sends logs. The official
 // metrics SDK accepts only one minor version of the API, which would bind the app to that one.
+import type { Environment } from '../../options/environment.js';
+import { MAX_DELAY_MS, Section } from '../../options/section.js';
+import { isBag } from '../../record/values/special-objects.js';
+import { NETWORK_KEYS, readNetwork } from '../otlp/transport/options.js';
 import { backgroundTimer } from '../../platform/runtime.js';
 import { cancel, type Timer } from '../../platform/timers.js';
 import { Deadline, finishesBy, retryDelay } from '../../platform/waiting.js';
@@ -12,6 +16,8 @@ import { NetworkTransport, type NetworkConfig } from '../otlp/transport/network.
 import type { Acceptance } from '../otlp/transport/transport.js';
 import { metricRequest, metricRequestAsJson, type Temporality } from './metric-request.js';
 import type { Series, Tally } from './tally.js';
+
+const TEMPORALITY = 'OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE';
 
 const FIRST_RETRY_MS = 500;
 
@@ -118,4 +124,33 @@ export class MetricExport {
 function withInstanceId({ attributes, schemaUrl }: Resource): Resource {
   const id = resourceFields({ 'service.instance.id': crypto.randomUUID() });
   return new Resource(id.merge(attributes), schemaUrl);
+}
+
+/** Goes where the logs go, with their credentials, unless it has an endpoint of its own. */
+export function readExport(
+  counters: Section,
+  options: Section,
+  logsEnv: Environment,
+): MetricExportConfig | undefined {
+  const own = counters.switchable('otlp', [...NETWORK_KEYS, 'timeout', 'interval']);
+  if (!own) return undefined;
+  const env = logsEnv.forSignal('metrics');
+  const logs = options.get('otlp');
+  const inherited =
+    own.get('endpoint') === undefined && isBag(logs) ? new Section('otlp', logs) : undefined;
+  const merged = Object.fromEntries(
+    NETWORK_KEYS.map((key) => [key, own.get(key) ?? inherited?.get(key)]),
+  );
+  const timeout =
+    own.delay('timeout') ?? env.otlp('TIMEOUT', (name) => env.integer(name, 0)) ?? 10_000;
+  const interval =
+    own.delay('interval', 100) ?? env.integer('OTEL_METRIC_EXPORT_INTERVAL', 100) ?? 60_000;
+  return {
+    ...readNetwork(new Section(counters.nameOf('otlp'), merged), env, timeout || Infinity),
+    interval: Math.min(interval, MAX_DELAY_MS),
+    temporality:
+      env.choice(TEMPORALITY, ['cumulative', 'delta', 'lowmemory']) === 'delta'
+        ? 'delta'
+        : 'cumulative',
+  };
 }

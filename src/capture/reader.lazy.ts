@@ -1,5 +1,4 @@
-// Reads printed text as `logferry ship` does. It is built as a file of its own, which is loaded
-// when a line first needs it, so only plain data and functions may come in and go out.
+// Reads printed text as `logferry ship` does.
 import type { Overrides } from '../core/call.js';
 import { recognise } from '../reading/dialects.js';
 import type { Entry } from '../reading/entry.js';
@@ -10,8 +9,6 @@ import { partsOf } from '../reading/to-otel.js';
 import { millisOf } from '../record/time.js';
 import { isBag, type Bag } from '../record/values/special-objects.js';
 import { valuesIn } from './inspected.js';
-
-export { readArguments } from './arguments.js';
 
 /** A line, as far as it could be read. */
 export interface Reading {

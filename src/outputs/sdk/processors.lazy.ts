@@ -1,4 +1,4 @@
-import { ROOT_CONTEXT } from '@opentelemetry/api';
+import { ROOT_CONTEXT } from '../../record/root-context.js';
 import type { Pending } from '../../record/ending.js';
 import { finishesBy, type Deadline } from '../../platform/waiting.js';
 import type { Report } from '../../record/problems.js';

@@ -3,7 +3,7 @@ import { needsOfficialCopy } from '../front/otel/official-copies.js';
 import { isOwnOutput } from '../front/uncaptured.js';
 import { listenTo } from '../platform/channels.js';
 import { backgroundTimer } from '../platform/runtime.js';
-import { watchWrites } from '../platform/stdio.js';
+import { watchWrites, watchWritesOnceUsed } from '../platform/stdio.js';
 import { messageOf } from '../record/text.js';
 import { ConsoleCapture } from './console.js';
 import { Copies } from './copies.js';
@@ -29,6 +29,7 @@ export interface Captures {
 export function startCaptures(
   { sources, takesAllLines }: CaptureSettings,
   given: Pick<CaptureHost, 'report' | 'redacts' | 'isExiting'>,
+  isPreload: boolean,
 ): Captures {
   const host: CaptureHost = {
     ...given,
@@ -63,7 +64,8 @@ export function startCaptures(
         lines?.end();
         console.add(process[name], textOfChunk(chunk, encoding));
       };
-      stops.push(watchWrites(name, host.guard(onWrite)));
+      // Once the app has run, it may hold the stream already.
+      stops.push((isPreload ? watchWritesOnceUsed : watchWrites)(name, host.guard(onWrite)));
       finishes.push(() => lines?.end());
     }
     finishes.push(() => printed.flush());

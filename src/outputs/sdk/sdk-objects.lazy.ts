@@ -1,0 +1,1 @@
+export { WritableSdkRecord } from './sdk-objects.js';

@@ -1,0 +1,2 @@
+export { inColour, plain, wantsColour } from './paint.js';
+export { prettyLine } from './pretty.js';

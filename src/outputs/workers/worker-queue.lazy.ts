@@ -1,0 +1,1 @@
+export { WorkerQueue } from './worker-queue.js';

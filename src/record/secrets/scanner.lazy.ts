@@ -1,0 +1,1 @@
+export { SecretScanner } from './scanner.js';

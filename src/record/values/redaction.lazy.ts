@@ -1,0 +1,1 @@
+export { RedactionStep } from './redaction.js';
