@@ -5,7 +5,7 @@ import { STACKS } from '../support/stacks.mjs';
 import { SCENARIOS } from './scenarios.mjs';
 
 const settings = JSON.parse(process.argv[2]);
-const { app, inWorker } = SCENARIOS[settings.scenario];
+const { app, inWorker, parks } = SCENARIOS[settings.scenario];
 
 if (inWorker && isMainThread) {
   // As in an app whose two threads share their modules.
@@ -19,4 +19,5 @@ if (inWorker && isMainThread) {
   };
   await app({ logSome, finish, restarted: settings.restarted });
   parentPort?.postMessage('logged');
+  if (parks) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
 }

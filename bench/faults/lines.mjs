@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -48,6 +49,25 @@ const overflowAfter = (lines) => ({
 export const LINE_SCENARIOS = {
   'Two lines, then the heap overflows': overflowAfter(2),
   '100,000 lines, then the heap overflows': overflowAfter(100_000),
+  'The last lines of a burst, within 100 ms of a stall': {
+    lines: 100,
+    async app(log) {
+      for (let round = 0; round < 20; round++) {
+        // Enough to have logferry gather lines.
+        for (let turn = 0; turn < 50; turn++, await sleep(1))
+          for (let i = 0; i < 100; i++) log.info('filler');
+        logLines(log, 5);
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+      }
+    },
+    async drive(start) {
+      const delays = [];
+      for await (const line of createInterface(start().stdout))
+        if (line.includes('"n":')) delays.push(Date.now() - new Date(JSON.parse(line).time));
+      console.error(`The slowest line took ${Math.max(...delays)} ms`);
+      return delays.filter((delay) => delay <= 100).length;
+    },
+  },
   'Lines of 100 kB beside `console.log`, to a slow reader': {
     lines: 50,
     async app(log) {

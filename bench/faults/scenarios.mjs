@@ -155,6 +155,11 @@ export const SCENARIOS = {
     ...ending(() => setInterval(() => {}, 1000)),
     inWorker: () => process.exit(0),
   },
+  'A Worker logs and is parked, then `kill -9` after 2 s': {
+    ...ending(() => {}),
+    parks: true,
+    inWorker: () => setTimeout(() => process.kill(process.pid, 'SIGKILL'), 2000),
+  },
   'A second of 401 before a backlog': {
     records: 100_000,
     // OTLP forbids repeating the one batch that was refused.

@@ -24,6 +24,8 @@ export interface Bounds {
 export interface Mirror {
   add(batch: Batch): void;
   remove(batch: Batch): void;
+  /** After the last batch is removed. */
+  close(): void;
 }
 
 /** Every record that is accepted and not yet settled: the open batch, and the sealed ones. */
@@ -133,6 +135,8 @@ export class Queue {
   /** After `abandon`, when no record will be added any more. */
   close(): void {
     this.builder.close();
+    this.copies?.close();
+    this.copies = undefined;
   }
 
   isOpenBatchFull(): boolean {

@@ -1,6 +1,6 @@
 // A Worker can be stopped without notice. So it keeps a copy of each batch that is not on disk in
 // memory that the main thread shares. Each change takes effect with one last store.
-import { sharedWords } from '../background/shared-memory.js';
+import { returnSharedBytes, sharedWords, takeSharedBytes } from '../background/shared-memory.js';
 import type { Batch } from '../otlp/batch.js';
 import type { Records } from '../otlp/encode/open-batch.js';
 
@@ -39,8 +39,7 @@ export class BatchCopies {
   /** With no `capacity`, batches are only counted. */
   constructor(capacity: number) {
     this.#half = Math.min(MAX_HALF_BYTES, capacity && capacity + SLACK_BYTES);
-    // Pages that are never written to cost no memory.
-    this.#bytes = Buffer.from(new SharedArrayBuffer(2 * this.#half));
+    this.#bytes = takeSharedBytes(2 * this.#half);
     this.shared = { bytes: this.#bytes, state: sharedWords(5) };
   }
 
@@ -75,6 +74,12 @@ export class BatchCopies {
     this.#liveBytes -= entry.size;
     state[UNSAVED] -= entry.count;
     if (entry.size > 0) this.#bytes.writeUInt32LE(0, entry.at + 4);
+  }
+
+  close(): void {
+    Atomics.store(this.shared.state, END, 0);
+    Atomics.add(this.shared.state, MOVES, 1);
+    returnSharedBytes(this.#bytes);
   }
 
   #compact(): void {

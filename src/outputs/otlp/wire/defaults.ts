@@ -22,11 +22,8 @@ const load = process.getBuiltinModule;
 
 export function readDefaults({ url, proxy }: WireTarget): NetworkDefaults {
   const net = load('node:net');
-  // Loading it is slow. An endpoint that redirects to https is reached by an app that has done so.
-  const isLoaded = (process as { moduleLoadList?: string[] }).moduleLoadList?.includes(
-    'NativeModule tls',
-  );
-  const tls = isLoaded || `${url} ${proxy}`.includes('https:') ? load('node:tls') : undefined;
+  // Loading it is slow.
+  const tls = `${url} ${proxy}`.includes('https:') ? load('node:tls') : undefined;
   return {
     env: Object.fromEntries(Object.entries(process.env).filter(([name]) => VARIABLES.test(name))),
     dnsOrder: load('node:dns').getDefaultResultOrder?.(),
