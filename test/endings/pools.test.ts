@@ -98,7 +98,7 @@ describe('a parked Worker', () => {
   it('keeps what a slow collector has yet to answer, while its own loop turns', async () => {
     const receiver = await startReceiver({ answer: () => sleep(1500) });
     const { stderr } = await withPool(
-      `${preamble({ otlp: receiver.otlp })} export default (n) => (log.info({ n }, 'm'), pipeline.flush());`,
+      `${preamble({ otlp: { ...receiver.otlp, batch: { delay: 5 } } })} export default (n) => (log.info({ n }, 'm'), pipeline.flush());`,
       'await pool.run(1);',
     );
     expect([stderr, receiver.requests.length]).toEqual(['', 1]);
