@@ -2,6 +2,7 @@
 // The arguments only say what to look for, and nothing is asked of them that could run their code.
 import { types } from 'node:util';
 import { ERROR_KEY } from '../record/errors.js';
+import { REDACTED } from '../record/masking/spans.js';
 import { isBag, isPlainObject, type Bag } from '../record/values/special-objects.js';
 import { errorAt, valuesIn, type Shown } from './inspected.js';
 
@@ -14,6 +15,8 @@ interface Edit {
   readonly text: string;
   readonly isQuoted?: boolean;
 }
+
+const LABEL = /([\w.-]+) ?[:=] *$/;
 
 /** The body is undefined if nothing but an error was printed. */
 export function readArguments(
@@ -30,9 +33,14 @@ export function readArguments(
     : valuesIn(text);
 
   const fields: Bag = Object.create(null);
-  const edits: Edit[] = [];
+  const labelled = labelledArguments(text, args, values, redact);
+  const edits = [...labelled];
   for (const shown of values) {
+    if (labelled.some(({ start, end }) => start < shown.end && shown.start < end)) continue;
     findHidden(shown, redact(shown.value), edits);
+    // The search of the body hides an object that follows a hidden name, so it must give no fields.
+    const name = LABEL.exec(text.slice(Math.max(0, shown.start - 128), shown.start))?.[1];
+    if (name && redact({ [name]: shown.value })[name] === REDACTED) continue;
     const keys = isBag(shown.value) ? Object.keys(shown.value) : [];
     const isOf = (object: object): boolean => keys.every((key) => Object.hasOwn(object, key));
     if (keys.length > 0 && plain.some(isOf)) Object.assign(fields, shown.value);
@@ -45,6 +53,43 @@ export function readArguments(
   const { name, message } = error.value as Error;
   edits.push({ ...error, text: message ? `${name}: ${message}` : name });
   return { body: edited(text, edits), fields };
+}
+
+/** The arguments that follow a hidden name, as in `console.log('ssn', ssn)`. */
+function labelledArguments(
+  text: string,
+  args: readonly unknown[],
+  values: Shown[],
+  redact: Redact,
+): Edit[] {
+  const edits: Edit[] = [];
+  let start = 0;
+  for (const [i, label] of args.slice(0, -1).entries()) {
+    if (typeof label !== 'string') continue;
+    // Of a format, only what follows the last placeholder is printed as it is.
+    const tail = label.slice(-128).replace(/^[^]*%[a-zA-Z]|^[^]*\n/, '');
+    const name = /([\w.-]+) ?[:=]? *$/.exec(tail)?.[1];
+    // Only `redact` hides `true`. What `secrets` knows may as well be a word of a sentence.
+    if (!name || redact({ [name]: true })[name] === true) continue;
+    let at = text.indexOf(`${tail} `, start);
+    // An earlier object may have the same word in it.
+    for (const one of values)
+      if (one.start < at && at < one.end) at = text.indexOf(`${tail} `, one.end);
+    if (at < 0) continue;
+    start = at + tail.length + 1;
+    const next = args[i === 0 ? 1 + (label.match(/%[sdifjoOc]/g)?.length ?? 0) : i + 1];
+    const shown = values.find(
+      (one) => one.start >= start && /^[\w$() ]*$/.test(text.slice(start, one.start)),
+    );
+    const object = typeof next === 'object' && next !== null ? shown : undefined;
+    if (types.isNativeError(next)) continue;
+    const isWhole = typeof next === 'string' && text.startsWith(next, start);
+    const lineEnd = `${text}\n`.indexOf('\n', start);
+    const end = object?.end ?? (isWhole ? start + next.length : lineEnd);
+    edits.push({ start, end, text: REDACTED });
+    start = end;
+  }
+  return edits;
 }
 
 /** Not every Node.js counts it among the errors. */

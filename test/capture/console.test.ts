@@ -116,12 +116,34 @@ it.each([
   ['bytes', [{ pin: Buffer.from('ab') }], "{ pin: '[Redacted]' }"],
   ['JSON', ['%j', { n: 1, pin: 7 }], '{"n":1,"pin":"[Redacted]"}'],
   ['text', ['pin=CANARY'], 'pin=[Redacted]'],
+  ['a plain word', ['pin:', 'Smith', 'n', 1], 'pin: [Redacted]'],
+  ['several words', ['pin: 12, Main Street\nn: 1'], 'pin: [Redacted]\nn: 1'],
+  ['a format', ['pin=%s n=%d', 'not set', 1], 'pin=[Redacted] n=1'],
+  ['the next argument', ['their pin', 'two\nlines', 'n', 1], 'their pin [Redacted] n 1'],
+  ['a number after a format', ['%s pin', 'their', 12], 'their pin [Redacted]'],
+  ['a labelled object', ['pin:', { a: 'CANARY' }], 'pin: [Redacted]'],
+  ['an object in a format', ['pin: %j', { a: 'CANARY' }], 'pin: [Redacted]'],
+  ['a label after an object', [['a pin b'], 'pin', 'CANARY'], "[ 'a pin b' ] pin [Redacted]"],
+  ['no sentence', ['pin sent', 'twice'], 'pin sent twice'],
 ])('hides what `redact` names in %s', async (_, args, body) => {
   const { record } = await captured((console) => console.log(...args), {
     redact: ['pin', 'card.number'],
   });
   expect(record.body).toBe(body);
   expect(JSON.stringify(record.attributes)).not.toContain('CANARY');
+});
+
+it.each([false, true])('hides what `redact` names in a table, with secrets %s', async (secrets) => {
+  const rows = [
+    { surname: 'Smith' },
+    { field: 'surname', was: 'Smith', n: 'Smith' },
+    { n: 'kept' },
+  ];
+  const { record } = await captured((console) => console.table(rows), {
+    redact: ['surname'],
+    secrets,
+  });
+  expect(record.body.match(/Smith|kept/g)).toEqual(['kept']);
 });
 
 it("gives an error's printed fields and cause, alone or among fields", async () => {

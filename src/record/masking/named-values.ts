@@ -1,7 +1,7 @@
 // The forms in which `redact` finds its names, and `secrets` its own.
 import { AT, DASHES, SEPARATOR, TABLE } from './clues.js';
-import { decodeAscii, endOf, REDACTED, valueOf } from './spans.js';
-import type { Form, Hiding, Span } from './spans.js';
+import { decodeAscii, endOf, LISTED, REDACTED, valueOf } from './spans.js';
+import type { Form, Hiding, Judge, Span } from './spans.js';
 import { valueAfter } from './text-values.js';
 import { isEmptyValue } from './words.js';
 
@@ -46,25 +46,33 @@ function locatePair(match: RegExpExecArray, hiding: Hiding): Span | undefined {
   const before = text.slice(Math.max(0, start - 16), start);
   // A kind of key may be named in two words: `API key`.
   const judge = known ?? hiding(`${/[A-Za-z]+ $/.exec(before)?.[0] ?? ''}${name}`);
-  const span = judge && valueAfter(text, endOf(match), { before, name, query, quote, separator });
+  const pair = { before, name, query, quote, separator, isListed: judge === LISTED };
+  const span = judge && valueAfter(text, endOf(match), pair);
   const value = span && text.slice(span.start, span.end);
-  return value && (value.length > LONGEST_JUDGED || judge!(value)) ? span : undefined;
+  if (!value) return undefined;
+  const around = text.slice(Math.max(0, start - 64), span.end + 64);
+  return value.length > LONGEST_JUDGED || judge!(value, around) ? span : undefined;
 }
 
 const CELL = /(?<=│)(?: +'(?:[^'\\]|\\.)*'(?= +│))?[^│]*(?=│)/g;
 
-/** A cell is named by its column and by its row, and under `Values` by the cell before it. */
+/** A cell is named by its column, by its row, and by any earlier cell of the row that is a name. */
 function locateCells(match: RegExpExecArray, hiding: Hiding): Span | undefined {
   let columns: string[] | undefined;
   const maskRow = (row: string): string => {
     const cells: string[] = [];
+    const judges = new Set<Judge | undefined>();
     const masked = row.replace(CELL, (cell) => {
       const value = cell.trim().replace(/^(['"`])(.*)\1$/, '$2');
       const column = columns?.[cells.length] ?? '';
-      const names = columns && cells.length > 0 ? [column, cells[0]] : [];
-      if (/^values?$/i.test(column)) names.push(cells.at(-1) ?? '');
+      const previous = columns && cells.at(-1);
       cells.push(value.slice(-128));
-      const isSecret = !isEmptyValue(value) && names.some((name) => hiding(name)?.(value));
+      if (previous === undefined) return cell;
+      // Elsewhere than in the index or before a value, several words are a sentence and no name.
+      if (cells.length === 2 || /^values?$/i.test(column) || /^[\w.-]+$/.test(previous))
+        judges.add(hiding(previous));
+      const isSecret =
+        !isEmptyValue(value) && [hiding(column), ...judges].some((judge) => judge?.(value));
       return isSecret ? ` ${REDACTED} `.padEnd(cell.length) : cell;
     });
     columns ??= cells;

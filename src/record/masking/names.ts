@@ -1,4 +1,5 @@
 // The names whose values are secret. A name is read as words: `X-Api-Key` and `xApiKey` are one.
+import { peek } from './arguments.js';
 import { ALWAYS, type Judge } from './spans.js';
 import { isCount, isLikeAKey, isUnlikeAWord, isVariable } from './words.js';
 
@@ -35,7 +36,14 @@ const isNoCount: Judge = (value) => !isCount(value);
 const isNoWord: Judge = (value) =>
   isCount(value) ? /^\d{6}/.test(`${value}`) : typeof value !== 'string' || isUnlikeAWord(value);
 const isNoPath: Judge = (value) => typeof value !== 'string' || !/^(?:\/|[A-Z]:[\\/])/.test(value);
-const isNoOrdinal: Judge = (value) => !isCount(value) || String(value).length > 2;
+/** A pass may be a round of some work, or the number of tests that passed. */
+const isNoTally: Judge = (value, around) =>
+  !isCount(value) || String(value).length > (countsFailures(around) ? 5 : 2);
+
+function countsFailures(around: object | string = ''): boolean {
+  if (typeof around === 'string') return /\bfail(?:ed|ures)?\\?["']?[=:] ?\d/i.test(around);
+  return ['fail', 'failed', 'failures'].some((key) => isCount(peek(around, key)));
+}
 
 /** Undefined for a name that is not secret. `above` is the judge of the object that has the name. */
 export function judgeOf(name: string, above?: Judge): Judge | undefined {
@@ -45,7 +53,7 @@ export function judgeOf(name: string, above?: Judge): Judge | undefined {
   if (name === 'session.id' || HARMLESS.test(words)) return otherwise;
   if (!isSecret(words)) return above === hasText || words.endsWith('tokens_') ? hasText : otherwise;
   if (words === '_pwd_') return isNoPath;
-  if (words.endsWith('_pass_')) return isNoOrdinal;
+  if (words.endsWith('_pass_')) return isNoTally;
   if (isSecret(words.replaceAll('token', '')) || words.includes('tokens')) return ALWAYS;
   if (MEASURE.test(words)) return isNoCount;
   return TOKEN_LAST.test(words) || isVariable(name) ? ALWAYS : isNoWord;

@@ -12,10 +12,13 @@ export interface Span {
   readonly mask?: string;
 }
 
-/** Says which of the values under one name are secret. */
-export type Judge = (value: unknown) => boolean;
+/** Says which values under one name are secret. `around` is the value's object, or the text near it. */
+export type Judge = (value: unknown, around?: object | string) => boolean;
 
 export const ALWAYS: Judge = () => true;
+
+/** For a name in `redact`. The user has said that it is secret, so even what reads as prose is. */
+export const LISTED: Judge = () => true;
 
 /** Undefined for a name that hides nothing. `inQuery`: it follows `?` or `&`. */
 export type Hiding = (name: string, inQuery?: boolean) => Judge | undefined;

@@ -3,7 +3,10 @@ import { endOfRun, REDACTED, type Span } from './spans.js';
 import { isDiagnostic, isEmptyValue, isPunctuation, isUnlikeAWord, isVariable } from './words.js';
 
 /** A name as it stands in a text: after `query` (`?` or `&`), and before its closing `quote`. */
-type Pair = Record<'before' | 'name' | 'query' | 'quote' | 'separator', string>;
+interface Pair extends Record<'before' | 'name' | 'query' | 'quote' | 'separator', string> {
+  /** `redact` has the name. */
+  readonly isListed: boolean;
+}
 
 // Where the value of `name=value` ends.
 const IN_QUERY = /[&#\s"<>]|\\"|['),]{1,3}(?:\s|$)|$/g;
@@ -11,6 +14,11 @@ const ENCODED = /[&#\s"<>]|%26|$/g;
 /** A password may hold `&` or `;`, so these end it only before another name, such as `User Id=`. */
 const IN_TEXT =
   /[\s"]|\\"|[&;](?:[\s"']|\\"|$|[\w.%[\]-]{1,64}=(?!=)|[A-Z][a-z]{1,15}(?: [A-Z](?:[a-z]{1,15}|D)){1,3}=)|(?:,|(?:\\r)?\\n)\w{1,64}=|['),.}]{1,3}(?:\s|$)|$/g;
+/** A value that may have spaces ends with its line, at the next name, or with the string it is in. */
+const IN_LINE =
+  /[\r\n]|;(?:[A-Z][a-z]{1,15} ){1,3}\w{1,16}=|(?:[&;,] ?| )[\w.%[\]-]{1,64}=(?![=\s]|$)|, [\w$]{1,64}: |;?\\?["'](?:, ?\\?["']|,? ?(?:[}\]]|$)|, \w{1,64}: )|[;,]$| \}|$/gm;
+/** The rest of a value in a connection string, where only `;` parts the settings. */
+const SETTING = /[^;=\r\n"]{1,128};\w[\w ]{0,32}=/y;
 
 const SCHEME = /(?:Bearer|Basic|Token|Digest|Negotiate|NTLM|OAuth|(?:Api)?Key|Bot|SSWS|Splunk) +/iy;
 const SPACES = /[ \t]{1,16}/y;
@@ -29,16 +37,18 @@ export function valueAfter(text: string, at: number, pair: Pair): Span | undefin
   const from = isTight ? at : endOfRun(text, at, SPACES);
   if (quote === '' && endOfRun(text, from, CLOSING_QUOTE) > from) return undefined;
   const string = quoted(text, from);
-  if (string && (isTight || quote)) return string;
+  if (string && (isTight || quote || pair.isListed)) return string;
   // A parser's complaint is no secret: `Unexpected token: '<'`.
   if (string) return isPunctuation(text.slice(string.start, string.end)) ? undefined : string;
   if (isTight) {
-    const ending = separator !== '=' ? ENCODED : pair.query ? IN_QUERY : IN_TEXT;
+    const hasSpaces = pair.isListed || before.endsWith(';') || endOfRun(text, from, SETTING) > from;
+    const inText = hasSpaces && text[from] !== ' ' ? IN_LINE : IN_TEXT;
+    const ending = separator !== '=' ? ENCODED : pair.query ? IN_QUERY : inText;
     const word = wordAt(text, endOfRun(text, from, SCHEME), ending);
     return isEmptyValue(text.slice(word.start, word.end)) ? undefined : word;
   }
   const isNested = quote ? '{['.includes(text[from]) : endOfRun(text, from, NESTED) > from;
-  const literal = quote ? NUMBER : /[{,\s] $/.test(before) ? MEMBER : undefined;
+  const literal = quote ? NUMBER : !pair.isListed && /[{,\s] $/.test(before) ? MEMBER : undefined;
   const end = isNested ? endOfNested(text, from) : literal ? endOfRun(text, from, literal) : from;
   // The mask is in the name's quotes, so that JSON stays valid.
   if (quote || end > from) return { start: from, end, mask: quote + REDACTED + quote };
@@ -94,7 +104,11 @@ const PARAMETERS =
   /(?:[\w-]{1,32} )?(?:[\w-]{1,32}=(?:\\{0,7}"[^"\r\n]*"(?![\]}])|[^\s,"'\\]+)(?:, {0,2}(?=[\w-]{1,32}=))?){1,32}/y;
 
 /** After `name: `, which may as well be part of a sentence. */
-function looseValue(text: string, from: number, { name, before }: Pair): Span | undefined {
+function looseValue(
+  text: string,
+  from: number,
+  { name, before, isListed }: Pair,
+): Span | undefined {
   const isLogin = /authorization$/i.test(name);
   let start = endOfRun(text, from, SCHEME);
   let end = /(?:^|\n)$/.test(before) ? endOfRun(text, start, HEADER_VALUE) : start;
@@ -104,6 +118,7 @@ function looseValue(text: string, from: number, { name, before }: Pair): Span | 
     end = endOfRun(text, start, PARAMETERS);
   }
   if (end > start) return { start, end };
+  if (isListed) return wordAt(text, start, IN_LINE);
   const word = wordAt(text, start);
   const value = text.slice(start, word.end);
   if (isDiagnostic(value)) return undefined;

@@ -1,6 +1,13 @@
 // What database clients and ORMs quote of a query's values.
-import { LABEL, SEPARATOR } from '../masking/clues.js';
-import { endOf, valueOf, type Form, type Hiding, type Judge } from '../masking/spans.js';
+import { LABEL, QUOTE, SEPARATOR } from '../masking/clues.js';
+import {
+  endOf,
+  endOfRun,
+  type Form,
+  type Hiding,
+  type Judge,
+  type Span,
+} from '../masking/spans.js';
 import { endOfNested, quoted, wordAt } from '../masking/text-values.js';
 
 const BOUND_KEY = /^(?:params|parameters|bindings|values|args)$/i;
@@ -26,23 +33,27 @@ export const DATABASE_FORMS: Form[] = [
     pattern: /\b(?:password|identified(?: with \w{1,32})? by)[ \t]{1,8}(?=\\?')/gi,
     locate: (match, hiding) => hiding('password') && quoted(match.input, endOf(match)),
   },
+  // A comparison other than `=`, with a string or a list of them.
+  {
+    clue: QUOTE,
+    pattern:
+      / (?:in ?(?=\( ?\\?')|(?:i?like|<>|!=) (?=\\?'))(?<=\b(?<name>\w{1,64})[\\"`\]]{0,2}(?: not)? \S{2,5} ?)/gi,
+    locate: (match) => quoted(match.input, endOf(match)) ?? inBrackets(match.input, endOf(match)),
+  },
   // The rows of an INSERT, unless they are placeholders.
   {
     clue: LABEL,
     pattern:
       /\)\s{0,16}values\s{0,16}\((?!(?:[\s,?]|[$:@]\w+\b|\w{1,16}\(\)|default|null){1,4096}\))/gi,
-    locate(match, hiding) {
-      if (!hasSecretColumn(match, hiding)) return undefined;
-      return { start: endOf(match), end: endOfNested(match.input, endOf(match) - 1) - 1 };
-    },
+    locate: (match, hiding) =>
+      hasSecretColumn(match, hiding) ? inBrackets(match.input, endOf(match) - 1) : undefined,
   },
   // PostgreSQL's `Key (a, b)=(1, 2)`, and its row that names no columns.
   {
     clue: LABEL,
-    pattern:
-      /(?:\)=|Failing row contains )\((?<value>.*?)(?=\)(?: already| is | conflicts|\.(?![\w)]))|$)/dgm,
+    pattern: /(?:\)=|Failing row contains )\(/g,
     locate: (match, hiding) =>
-      match[0][0] === 'F' || hasSecretColumn(match, hiding) ? valueOf(match) : undefined,
+      match[0][0] === 'F' || hasSecretColumn(match, hiding) ? rowAfter(match) : undefined,
   },
   // A value and then its column, as MySQL and Mongoose have them: `'…' for key 'users.pin'`.
   {
@@ -64,6 +75,17 @@ export const DATABASE_FORMS: Form[] = [
 
 const IN_STACK = /(?:\n|\\n) {4,64}at |$/g;
 const IN_JSON = /\\n {4,64}at |(?<!\\)"|$/g;
+
+function inBrackets(text: string, opening: number): Span {
+  return { start: opening + 1, end: endOfNested(text, opening) - 1 };
+}
+
+const UP_TO_LAST_ROW_END = /[^]*(?=\)(?: already| is | conflicts|\.(?![\w)])))|[^]*/y;
+
+/** PostgreSQL quotes no value, and one may hold anything. So only the last ending is surely one. */
+function rowAfter(match: RegExpExecArray): Span {
+  return { start: endOf(match), end: endOfRun(match.input, endOf(match), UP_TO_LAST_ROW_END) };
+}
 
 /** The list of columns ends where the match begins. */
 function hasSecretColumn({ input, index }: RegExpExecArray, hiding: Hiding): boolean {

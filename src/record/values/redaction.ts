@@ -2,7 +2,7 @@ import { isRedisLogin } from '../masking/arguments.js';
 import { CleanTexts } from '../masking/clean-texts.js';
 import { cluesIn } from '../masking/clues.js';
 import { NAMED_VALUES } from '../masking/named-values.js';
-import { ALWAYS, maskText, type Hiding, type Judge } from '../masking/spans.js';
+import { ALWAYS, LISTED, maskText, type Hiding, type Judge } from '../masking/spans.js';
 import type { SecretScanner } from '../secrets/scanner.js';
 import { REDACTED, segmentsOf } from './redact-option.js';
 
@@ -63,7 +63,10 @@ export class RedactionStep {
   /** The step at the top of a record. Undefined if nothing is to be hidden. */
   static compile(patterns: readonly string[], secrets?: SecretScanner): RedactionStep | undefined {
     if (patterns.length === 0 && secrets === undefined) return undefined;
-    const allowed = (secrets?.allow ?? []).map((pattern) => [...pathOf(pattern), ALLOW]);
+    const allowed = (secrets?.allow ?? []).map((pattern) => [
+      ...pathOf(withoutSeparators(pattern)),
+      ALLOW,
+    ]);
     const rules: Rules = { patterns, secrets, steps: new Map() };
     return new RedactionStep(rules, [...patterns.map(pathOf), ...allowed]);
   }
@@ -107,7 +110,7 @@ export class RedactionStep {
   #judgeOf(name: string, inQuery = false, hasQuery?: () => boolean): Judge | undefined {
     const path = name.includes('[') ? name.replaceAll('[', '.').replaceAll(']', '') : name;
     const step = this.enter(path);
-    if (step === null) return this.secrets || !this.#remaindersBelow(path) ? ALWAYS : undefined;
+    if (step === null) return this.#remaindersBelow(path) ? this.secrets && ALWAYS : LISTED;
     const secrets = this.secrets && step.secrets;
     if (secrets === undefined) return undefined;
     if (step.#form === 'sibling' && hasQuery) return secrets.judgeOfBound(name, hasQuery);
@@ -143,7 +146,9 @@ export class RedactionStep {
     if (step === null)
       return isFlag(value) && this.#remaindersBelow(key) !== undefined ? this : null;
     if (step.#judge !== undefined)
-      return typeof value !== 'string' && !isFlag(value) && step.#judge(value) ? null : step;
+      return typeof value !== 'string' && !isFlag(value) && step.#judge(value, source)
+        ? null
+        : step;
     if (step.#form !== 'sibling') return step;
     if (step.secrets?.hidesField(source, key, value, this.#hiding)) return null;
     return key === 'args' && isRedisLogin(source, value) && step.#judgeOf('password') ? null : step;
@@ -217,9 +222,15 @@ function pathOf(pattern: string): string[] {
 
 function advance(remainders: readonly Remainder[], segment: string): Remainder[] {
   return remainders.flatMap((path) => {
-    if (path[0] === ANY_DEPTH) return path[1] === segment ? [path, path.slice(2)] : [path];
-    return path[0] === segment || path[0] === '*' ? [path.slice(1)] : [];
+    const name = path.at(-1) === ALLOW ? withoutSeparators(segment) : segment;
+    if (path[0] === ANY_DEPTH) return path[1] === name ? [path, path.slice(2)] : [path];
+    return path[0] === name || path[0] === '*' ? [path.slice(1)] : [];
   });
+}
+
+/** `secrets` finds a name however its words are joined, so `allow` must know it likewise. */
+function withoutSeparators(name: string): string {
+  return name.replace(/[-_]/g, '');
 }
 
 function isFlag(value: unknown): boolean {

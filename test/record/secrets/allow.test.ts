@@ -14,7 +14,7 @@ function masked(allow, fields, redact = []) {
 }
 
 it('keeps a name at any depth and in any case, whatever its value looks like', () => {
-  const kept = { pageToken: JWT, a: [{ PAGETOKEN: ['abc'] }], 'b.pageToken': 1, parcel: CARD };
+  const kept = { pageToken: JWT, a: [{ PAGETOKEN: ['abc'] }], 'b.page_token': 1, parcel: CARD };
   expect(masked(['pageToken', 'parcel'], { ...kept, token: 'abc', note: CARD })).toEqual({
     ...kept,
     token: HIDDEN,
