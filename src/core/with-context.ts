@@ -18,31 +18,31 @@ export function withContext<T>(fields: object, fn: () => T): T {
   return store.run(nest(store.getStore(), shallowCopy(fields)), fn);
 }
 
-const outside = singleton('addContext', () => ({ isSaid: false }));
+const said = singleton('addContext.said', () => new Set<string>());
 
 /**
  * Adds `fields` to every later record of the current request, its own record included. Outside a
- * request, they go to the innermost `withContext`.
+ * request, they go to the innermost `withContext`. `null` and `undefined` add nothing.
  */
-export function addContext(fields: object): void {
-  if (!isBag(fields)) throw new TypeError('logferry: addContext takes an object of fields');
+export function addContext(fields: object | null | undefined): void {
+  if (fields === undefined || fields === null) return;
+  if (!isBag(fields)) return sayOnce('addContext takes an object of fields');
   const context = globals.contexts?.getStore();
+  if (!context) return sayOnce('addContext was called outside a request and outside withContext');
   // What was logged before this call must not get them.
   sendAllPending();
-  if (context) {
-    const source = isError(fields) ? { err: fields } : fields;
-    const copy = Object.fromEntries(Object.keys(source).map((key) => [key, read(source, key)]));
-    if (context.request) addToRequest(context.request, copy);
-    else addToContext(context, copy);
-  } else if (!outside.isSaid) {
-    outside.isSaid = true;
-    currentProvider()
-      .getLogger({ name: 'logferry' })
-      .report(
-        'log_call_failed',
-        'addContext was called outside a request and outside withContext, so it added nothing',
-      );
-  }
+  const source = isError(fields) ? { err: fields } : fields;
+  const copy = Object.fromEntries(Object.keys(source).map((key) => [key, read(source, key)]));
+  if (context.request) addToRequest(context.request, copy);
+  else addToContext(context, copy);
+}
+
+function sayOnce(problem: string): void {
+  if (said.has(problem)) return;
+  said.add(problem);
+  currentProvider()
+    .getLogger({ name: 'logferry' })
+    .report('log_call_failed', `${problem}, so it added nothing`);
 }
 
 /** Flat where it can be, so that a job that starts each round from the last one grows no chain. */

@@ -5,7 +5,7 @@ import { HttpError } from './http.js';
 export interface Access {
   readonly token?: string;
   readonly allowedHosts?: readonly string[];
-  authorize?(req: IncomingMessage): boolean | Promise<boolean>;
+  authorize?(req: IncomingMessage): boolean | undefined | Promise<boolean | undefined>;
 }
 
 /** A proxy on this machine connects from loopback, whoever its client is. */

@@ -20,8 +20,8 @@ export interface PanelOptions {
   token?: string;
   /** Host names to answer to beside localhost, behind a local proxy that checks who is asking. */
   allowedHosts?: readonly string[];
-  /** Your app's own check, in place of the one for this machine. */
-  authorize?: (req: IncomingMessage) => boolean | Promise<boolean>;
+  /** Your app's own check, in place of the one for this machine. `req` may have your framework's type. */
+  authorize?(this: void, req: IncomingMessage): boolean | undefined | Promise<boolean | undefined>;
   /** The path of a CSS file to add. */
   stylesheet?: string | URL;
   /** Where it is mounted, for a server that leaves that on `req.url`, as node:http does. */

@@ -9,13 +9,17 @@ const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g');
 const QUOTE_OR_NUMBER = /"|-?\d[\d.eE+-]*(?:\s*:)?/g;
 const LONG_INTEGER = /^(-?[1-9]\d{15,399})(?:\.0+)?$/;
 
+type Convert = (digits: string) => unknown;
+type Reviver = (key: string, value: unknown) => unknown;
+
 /** `JSON.parse`, but an integer past 2^53 becomes what `convert` makes of its digits. */
-export function exactValue<T>(json: string, convert?: (digits: string) => unknown): T {
-  return /[:,[]\s*-?\d{16}/.test(json) ? parseExactly(json, convert) : JSON.parse(json);
+export function exactValue<T>(json: string, convert?: Convert, revive?: Reviver): T {
+  const mayRound = /[:,[]\s*-?\d{16}/.test(json);
+  return mayRound ? parseExactly(json, convert, revive) : JSON.parse(json, revive);
 }
 
 /** The slow part, for a text known to need it. A number too large for a double stays as text. */
-export function parseExactly<T>(json: string, convert: (digits: string) => unknown = BigInt): T {
+export function parseExactly<T>(json: string, convert: Convert = BigInt, revive?: Reviver): T {
   let [marked, copied] = ['', 0];
   QUOTE_OR_NUMBER.lastIndex = 0;
   for (let match; (match = QUOTE_OR_NUMBER.exec(json));) {
@@ -31,10 +35,12 @@ export function parseExactly<T>(json: string, convert: (digits: string) => unkno
       copied = index + token.length;
     }
   }
-  if (copied === 0) return JSON.parse(json);
-  return JSON.parse(marked + json.slice(copied), (_key, value: unknown) =>
-    typeof value === 'string' && value.startsWith(MARK) ? convert(value.slice(MARK.length)) : value,
-  );
+  if (copied === 0) return JSON.parse(json, revive);
+  return JSON.parse(marked + json.slice(copied), (key, value: unknown) => {
+    const isMarked = typeof value === 'string' && value.startsWith(MARK);
+    const exact = isMarked ? convert(value.slice(MARK.length)) : value;
+    return revive ? revive(key, exact) : exact;
+  });
 }
 
 /** `JSON.stringify`, but a BigInt is written as a number. `replace` sees every other value. */

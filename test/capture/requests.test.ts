@@ -187,6 +187,19 @@ describe('addContext', () => {
     expect(recorder.records.map(({ fields }) => fields)).toEqual([{ a: 1, b: 1, c: 1 }, { a: 1 }]);
   });
 
+  it('adds nothing for a visitor who is not there, and says once what is no object', async () => {
+    const { ending, records } = await underFlag(`
+      const { addContext, withContext } = require('logferry');
+      withContext({}, () => {
+        [undefined, null].forEach(addContext);
+        console.error('quiet so far');
+        ['ann', 7].forEach(addContext);
+        console.log('m');
+      });`);
+    expect(records.map(({ attributes }) => attributes)).toEqual([{}, {}]);
+    expect(ending.stderr).toMatch(/^quiet so far\nlogferry: addContext takes an object.*\n$/);
+  });
+
   it('says once that it is outside any context, and changes nothing', async () => {
     const { ending, records } = await underFlag(`
       const { addContext } = require('logferry');

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { exactValue } from '../../record/exact-json.js';
 import type { Masker } from './secrets.js';
 import type { Outcome } from './types.js';
 
@@ -54,7 +55,7 @@ export class BodySample {
     if (!kind.includes('json') && !/^\s*[{[]/.test(text))
       return kind.startsWith('text/') ? text : undefined;
     try {
-      return JSON.parse(this.size > this.maxBytes ? wholePart(text) : text, masker.reviver);
+      return exactValue(this.size > this.maxBytes ? wholePart(text) : text, BigInt, masker.reviver);
     } catch {
       return '[Not valid JSON]';
     }

@@ -39,22 +39,25 @@ export interface RequestSummary<Req = IncomingMessage, Res = ServerResponse> {
   readonly error: unknown;
 }
 
+/** Typed as a method, whose parameter may be annotated more narrowly, as with Express's `Request`. */
+type Hook<Given, Result> = { hook(given: Given): Result }['hook'];
+
 export interface RequestLoggerOptions<Req = IncomingMessage, Res = ServerResponse> {
   /** Default: one named `http`. */
   logger?: Logger;
   /** Default `x-request-id`. With `false`, every id is generated. */
   idHeader?: string | false;
-  generateId?: (req: Req) => string;
+  generateId?: Hook<Req, string>;
   /** Send the id back in the same header. */
   echoId?: boolean;
   /** Also log a record when the request begins. */
   start?: boolean;
   /** Requests that get no start or completion record. */
-  skip?: readonly (string | RegExp)[] | ((req: Req) => boolean);
+  skip?: readonly (string | RegExp)[] | Hook<Req, boolean | undefined>;
   /** Each hook may return undefined for the default. */
-  level?: (summary: RequestSummary<Req, Res>) => LevelSetting | undefined;
-  message?: (summary: RequestSummary<Req, Res>) => string | undefined;
-  fields?: (summary: RequestSummary<Req, Res>) => object | undefined;
+  level?: Hook<RequestSummary<Req, Res>, LevelSetting | undefined>;
+  message?: Hook<RequestSummary<Req, Res>, string | undefined>;
+  fields?: Hook<RequestSummary<Req, Res>, object | undefined>;
   /** Names to log, or `true` for all. */
   requestHeaders?: boolean | readonly string[];
   responseHeaders?: boolean | readonly string[];
@@ -78,5 +81,5 @@ export interface DebugOnFailureOptions<Req = IncomingMessage, Res = ServerRespon
   maxRecords?: number;
   maxBytes?: number | string;
   /** Default: a status of 500 or more, an error, or no complete response. */
-  when?: (summary: RequestSummary<Req, Res>) => boolean;
+  when?: Hook<RequestSummary<Req, Res>, boolean>;
 }

@@ -231,6 +231,16 @@ describe.each(Object.keys(APPS))('%s', (framework) => {
     });
   });
 
+  it("keeps every digit of a body's integers, and still masks it", async () => {
+    const { request } = await serve(framework, undefined, { bodies: { request: true } });
+    const body = '{"id":9007199254740993,"token":9007199254740993}';
+    const { fields } = (await request('/orders/7', { headers: JSON_TYPE, body })).record;
+    expect(fields['http.request.body.content']).toEqual({
+      id: 9007199254740993n,
+      token: '[Redacted]',
+    });
+  });
+
   it('caps a body, and still masks it', async () => {
     const { request } = await serve(framework, undefined, {
       bodies: { request: true, maxBytes: 60 },
