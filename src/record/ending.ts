@@ -12,6 +12,7 @@ export interface Lifecycle {
   shutdown(deadline: Deadline): Promise<boolean>;
   /** The process is ending: delivers what it can without the event loop, and reports the rest. */
   drain?(deadline: Deadline): Steps | void;
+  /** An ending flushes a pipeline only if one of its outputs says here that it holds something. */
   pending?(): Pending;
 }
 

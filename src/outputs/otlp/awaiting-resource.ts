@@ -63,7 +63,7 @@ function heldUntil(detection: Promise<void>, output: Output, report: Report): Ou
       return output.drain?.(deadline);
     },
     pending() {
-      const pending = output.pending?.() ?? 'records';
+      const pending = output.pending!();
       return pending === 'nothing' && waiting?.length ? 'records' : pending;
     },
     addStats(stats) {

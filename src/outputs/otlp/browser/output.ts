@@ -1,6 +1,7 @@
 import { backgroundTimer, now } from '../../../platform/runtime.js';
 import { sleep } from '../../../platform/timers.js';
 import { finishesBy, type Deadline } from '../../../platform/waiting.js';
+import type { Pending } from '../../../record/ending.js';
 import { roomFor, type Output } from '../../../record/output.js';
 import type { Report } from '../../../record/problems.js';
 import type { LogRecord } from '../../../record/record.js';
@@ -49,6 +50,10 @@ export class BrowserOtlpOutput implements Output {
 
   addStats(stats: Stats): void {
     this.#ledger.addStats(stats);
+  }
+
+  pending(): Pending {
+    return this.#queue.length > 0 ? 'needs-loop' : 'nothing';
   }
 
   write(record: LogRecord): void {
