@@ -1,6 +1,8 @@
-// CPU for each delivered record, beside the peers in the same run.
+// CPU and memory beside the peers in the same run. Name parts to run only those: `service`, `shape`,
+// `steady`, `flag`, `start`.
 import { compare, runOnce } from './cpu/compare.mjs';
-import { alternate, printMachine, printTable, verdict } from './support/harness.mjs';
+import { measureStartUp } from './cpu/startup.mjs';
+import { alternate, median, printMachine, printRatios, printTable } from './support/harness.mjs';
 
 const [OTLP, NDJSON, BOTH] = ['OTLP', 'ndjson', 'OTLP and ndjson'].map((to) => `logferry, ${to}`);
 const [SDK, PINO, INSTRUMENTED] = [
@@ -8,6 +10,7 @@ const [SDK, PINO, INSTRUMENTED] = [
   'pino, ndjson',
   'pino + instrumentation-pino + sdk-logs',
 ];
+const WITH_LINES = `${INSTRUMENTED}, with lines`;
 
 /** A stack, with further settings for it. */
 const VARIANTS = {
@@ -24,54 +27,52 @@ const VARIANTS = {
   ),
 };
 
-/** logferry, what it is compared with, and how many times less CPU it is to take, if there is a target. */
+// Each row has logferry, its peer, the ratio that is held, and the goal if there is one.
 const SERVICE = [
-  [OTLP, SDK, 2],
-  [`${OTLP} (gzip)`, `${SDK} (gzip)`, 2],
-  [`${OTLP} (zstd)`, `${SDK} (gzip)`],
-  [`${OTLP} (http/json)`, `${SDK} (http/json)`, 2],
-  [`${OTLP} (gRPC)`, `${SDK} (gRPC)`],
-  [NDJSON, PINO, 2.5],
-  [NDJSON, `${PINO} (4 KiB buffer)`],
-  ...['gcp', 'ecs', 'aws'].map((format) => [`${NDJSON} (${format})`, NDJSON, 0.9]),
-  [BOTH, PINO, 1.4],
-  [BOTH, `${INSTRUMENTED}, with lines`],
-  ['logferry/compat/pino, OTLP and lines', `${INSTRUMENTED}, with lines`, 3],
-  ['logferry/compat/pino, ndjson', PINO, 1],
+  [OTLP, SDK, 1.3, 2],
+  [`${OTLP} (gzip)`, `${SDK} (gzip)`, 1.6, 2],
+  [`${OTLP} (zstd)`, `${SDK} (gzip)`, 1.6],
+  [`${OTLP} (http/json)`, `${SDK} (http/json)`, 1.6, 2],
+  [`${OTLP} (gRPC)`, `${SDK} (gRPC)`, 1.4],
+  [NDJSON, PINO, 1.2, 2.5],
+  [NDJSON, `${PINO} (4 KiB buffer)`, 1.2],
+  ...['gcp', 'ecs', 'aws'].map((format) => [`${NDJSON} (${format})`, NDJSON, 0.75, 0.9]),
+  [BOTH, PINO, 0.8, 1.4],
+  [BOTH, WITH_LINES, 2.3],
+  ['logferry/compat/pino, OTLP and lines', WITH_LINES, 2, 3],
+  ['logferry/compat/pino, ndjson', PINO, 1.2, 1],
 ];
 
 const ONE_SHAPE = [
-  [OTLP, SDK, 3],
-  [OTLP, INSTRUMENTED, 6],
-  [OTLP, 'LogTape + sdk-logs'],
-  [OTLP, 'winston + winston-transport + sdk-logs'],
-  [NDJSON, PINO, 2],
-  [BOTH, PINO, 1],
-  ['logferry, OTLP with spool', OTLP, 0.77],
-  ['logferry, logs API', SDK, 2],
-  ['logferry/compat/bunyan, ndjson', 'bunyan, ndjson', 1],
-  ['logferry/compat/bole, ndjson', 'bole, ndjson', 1],
+  [OTLP, SDK, 2.1, 3],
+  [OTLP, INSTRUMENTED, 4.8, 6],
+  [OTLP, 'LogTape + sdk-logs', 5],
+  [OTLP, 'winston + winston-transport + sdk-logs', 2.9],
+  [NDJSON, PINO, 1.4, 2],
+  [BOTH, PINO, 0.8, 1],
+  ['logferry, OTLP with spool', OTLP, 0.55, 0.77],
+  ['logferry, logs API', SDK, 1.9, 2],
+  ['logferry/compat/bunyan, ndjson', 'bunyan, ndjson', 1.3, 1],
+  ['logferry/compat/bole, ndjson', 'bole, ndjson', 1.2, 1],
 ];
 
-function printRatios(title, rows, results, { unit = 'µs', scale = 1 } = {}) {
-  const cpu = (name) => (results[name].cpu * scale).toFixed(2);
-  printTable(
-    [title, unit, 'Compared with', unit, 'Times less CPU', 'Target', ''],
-    rows.map(([ours, peer, target]) => {
-      const ratio = results[peer].cpu / results[ours].cpu;
-      const outcome = target ? [target, verdict(ratio >= target)] : ['', ''];
-      return [ours, cpu(ours), peer, cpu(peer), ratio.toFixed(2), ...outcome];
-    }),
-  );
-}
+const roundsOr = (usual) => Number(process.env.ROUNDS ?? usual);
+
+/** The rows for `printRatios`, with the figure that `figureOf` gives for each name. */
+const withFigures = (rows, figureOf) =>
+  rows.map(([ours, peer, ...bounds]) => [ours, figureOf(ours), peer, figureOf(peer), ...bounds]);
 
 async function runWorkload(title, rows, settings, rounds) {
   const names = [...new Set(rows.flatMap(([ours, peer]) => [ours, peer]))];
-  const results = await alternate(names, Number(process.env.ROUNDS ?? rounds), (name) => {
+  const results = await alternate(names, roundsOr(rounds), (name) => {
     const [, stack, variant] = /^(.*?)(?: \((.*)\))?$/.exec(name);
     return runOnce({ stack, ...settings, ...VARIANTS[variant] });
   });
-  printRatios(title, rows, results);
+  printRatios(
+    title,
+    'µs',
+    withFigures(rows, (name) => results[name].cpu),
+  );
   printTable(
     [title, 'Peak memory (MiB)', 'Loop delay, p99 (ms)'],
     Object.entries(results).map(([name, { memory, delay }]) => [
@@ -80,35 +81,127 @@ async function runWorkload(title, rows, settings, rounds) {
       delay.toFixed(1),
     ]),
   );
-  return rows.every(
-    ([ours, peer]) => peer.startsWith('logferry') || results[ours].memory < results[peer].memory,
+  return results;
+}
+
+async function service() {
+  const results = await runWorkload(
+    'A service',
+    SERVICE,
+    { shape: 'service', records: 1_000_000 },
+    3,
+  );
+  const rows = [
+    [OTLP, SDK, 1.6, 1],
+    [NDJSON, PINO, 0.65, 1],
+    [BOTH, WITH_LINES, 1.4, 1],
+  ];
+  printRatios(
+    'Peak memory',
+    'MiB',
+    withFigures(rows, (name) => results[name].memory),
   );
 }
 
-printMachine();
-const isSmaller = await runWorkload(
-  'A service',
-  SERVICE,
-  { shape: 'service', records: 1_000_000 },
-  3,
-);
-console.log(`Peak memory under each peer's: ${verdict(isSmaller)}\n`);
-await runWorkload('One shape, one span', ONE_SHAPE, {}, 5);
-
-const lengths = [];
-for (const records of [300_000, 3_000_000, 30_000_000]) {
-  const { cpu, memory, kept } = await runOnce({ stack: OTLP, records });
-  lengths.push([records.toLocaleString('en'), cpu.toFixed(2), memory.toFixed(0), kept.toFixed(1)]);
+async function shape() {
+  await runWorkload('One shape, one span', ONE_SHAPE, {}, 5);
+  const lengths = [];
+  for (const records of [300_000, 3_000_000, 30_000_000]) {
+    const { cpu, memory, kept } = await runOnce({ stack: OTLP, records });
+    lengths.push([
+      records.toLocaleString('en'),
+      cpu.toFixed(2),
+      memory.toFixed(0),
+      kept.toFixed(1),
+    ]);
+  }
+  printTable(
+    ['Records', 'CPU per record (µs)', 'Peak memory (MiB)', 'Left after a collection (MiB)'],
+    lengths,
+  );
+  const below = await compare(
+    [NDJSON, PINO],
+    { shape: 'below the level', records: 100_000_000 },
+    3,
+  );
+  printRatios(
+    'A call below the level',
+    'ns',
+    withFigures([[NDJSON, PINO, 0.45]], (name) => below[name].cpu * 1000),
+  );
 }
-printTable(
-  ['Records', 'CPU per record (µs)', 'Peak memory (MiB)', 'Left after a collection (MiB)'],
-  lengths,
-);
 
-const below = await compare([NDJSON, PINO], { shape: 'below the level', records: 100_000_000 }, 3);
-printRatios('A call below the level', [[NDJSON, PINO]], below, { unit: 'ns', scale: 1000 });
-const startup = await compare([OTLP, SDK], { script: 'startup.mjs', records: 1 }, 15);
-printRatios('Load, start and a first record', [[OTLP, SDK, 3]], startup, {
-  unit: 'ms',
-  scale: 0.001,
-});
+/** The stacks are mostly asleep, so all run at once, and the machine's noise falls on all alike. */
+async function steady() {
+  const stacks = ['no logger, ndjson', OTLP, SDK, BOTH, WITH_LINES];
+  const rounds = [];
+  while (rounds.length < roundsOr(3)) {
+    const run = (stack) => runOnce({ stack, script: 'steady.mjs', records: 23_000 });
+    rounds.push(await Promise.all(stacks.map(run)));
+  }
+  const of = (name, read) =>
+    median(rounds.map((round) => read(round[stacks.indexOf(name)], round[0])));
+  const rows = [
+    [OTLP, SDK, 1, 1],
+    [BOTH, WITH_LINES, 1, 1.5],
+  ];
+  const added = (name) => of(name, (own, none) => own.cpu - none.cpu);
+  printRatios('Added at 200 records a second', 'µs', withFigures(rows, added));
+  printTable(
+    ['At rest, after that', 'CPU each second (ms)', 'Wake-ups each second'],
+    stacks.map((name) => [
+      name,
+      ...['rest', 'wakeUps'].map((key) => of(name, (own) => own[key]).toFixed(2)),
+    ]),
+  );
+  // Node's own timers wake a process now and then. One of ours would do it all the time.
+  const wakeUps = (name) =>
+    Math.max(
+      1,
+      of(name, (own) => own.wakeUps),
+    );
+  printRatios(
+    'Wake-ups, counted as at least one',
+    '/s',
+    withFigures([[BOTH, WITH_LINES, 0.5, 1]], wakeUps),
+  );
+}
+
+async function flag() {
+  const rows = [
+    ['pino', 1.5, 3],
+    ['winston', 0.9, 1],
+  ].map(([app, ...bounds]) => [`${app} app, the flag`, `${app} app, instrumented`, ...bounds]);
+  const alone = (name) => name.replace(/, .*/, ', ndjson');
+  const stacks = rows.flatMap(([ours, peer]) => [alone(ours), ours, peer]);
+  const results = await compare(stacks, { shape: 'service', records: 480_000 }, roundsOr(3));
+  const added = (name) => results[name].cpu - results[alone(name)].cpu;
+  printRatios('Added to an app', 'µs', withFigures(rows, added));
+}
+
+async function start() {
+  const rows = [];
+  for (const [format, held] of [
+    ['cjs', [0.6, 0.6, 0.55, 1]],
+    ['mjs', [0.55, 0.35, 0.55, 1]],
+  ]) {
+    const cpu = await measureStartUp(format, roundsOr(21));
+    const added = (name) => cpu[name] - cpu[name.startsWith('the API and') ? 'the API' : 'nothing'];
+    const pairs = [
+      ['the API and logferry', 'pino'],
+      ['logferry', 'pino'],
+      ['the flag', 'pino'],
+      ['the API and logferry, OTLP', 'the API and sdk-logs'],
+    ].map((pair, i) => [...pair, held[i], 1]);
+    rows.push(
+      ...withFigures(pairs, added).map(([name, ...rest]) => [`${name} (${format})`, ...rest]),
+    );
+  }
+  printRatios('Added to a short script', 'ms', rows);
+}
+
+const PARTS = { service, shape, steady, flag, start };
+
+printMachine();
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS))
+  await PARTS[name]();

@@ -99,20 +99,30 @@ async function buildLoaders() {
 }
 
 async function buildForNode() {
-  // What every way in needs is one file, which loads faster and keeps the hot path together.
-  const modulesOf = async (name) =>
-    new Set((await (await graphOf([name], 'node')).generate()).output[0].moduleIds);
-  const [inIndex, inRegister] = await Promise.all(['index', 'register'].map(modulesOf));
-  const test = (id) => inIndex.has(id) && inRegister.has(id);
+  // What the main entry and the flag always need is one file. Each further file costs as much to
+  // load as 10 kB of code, and the hot path stays together.
+  const core = new Set();
+  for (const name of ['index', 'register']) {
+    const [{ moduleIds }] = (await (await graphOf([name], 'node')).generate()).output;
+    for (const id of moduleIds) if (id !== fromRoot(`src/${name}.ts`)) core.add(id);
+  }
+  const test = (id) => core.has(id);
+  const isMasking = (id) => /record.(?:masking.[\w-]+|values.redaction)\.ts$/.test(id);
   const graph = await graphOf([...entries, ...lazyModules, 'cli', 'cli/view/worker'], 'node');
   const { output } = await graph.generate({
     ...optionsFor('esm', 'cjs'),
-    codeSplitting: { groups: [{ name: 'core', test }] },
+    codeSplitting: {
+      groups: [
+        { name: 'core', test },
+        { name: 'masking', test: isMasking },
+      ],
+    },
   });
   builtFiles.push(...output.flatMap(({ moduleIds }) => moduleIds ?? []));
-  for (const [i, [file, code]] of toCommonJs(output).entries()) {
+  for (const [file, code] of toCommonJs(output)) {
     const entry = [...entries, 'cli'].find((name) => `${fileNameOf(name)}.cjs` === file);
-    const files = entry ? entryFiles(entry, code, output[i].exports) : [[file, code]];
+    const { exports } = output.find(({ fileName }) => fileName === file);
+    const files = entry ? entryFiles(entry, code, exports) : [[file, code]];
     for (const [name, text] of files)
       writeDist(name, name === 'cli.mjs' ? `#!/usr/bin/env node\n${text}` : text);
   }

@@ -8,6 +8,8 @@ import { isBuiltin } from 'node:module';
 import { fromRoot } from './embedded.mjs';
 
 const CORE = 'shared-core.cjs';
+/** In characters. Less than this stays in the core, as a function that runs on first use. */
+const SMALLEST_FILE = 1600;
 const IMPORT = /^import (?:(.+) from )?"(.+)";$/gm;
 const EXPORT = /^export \{(.*)\};$/m;
 
@@ -33,37 +35,43 @@ export function toCommonJs(chunks) {
     for (const imported of byName.get(name).imports)
       if (imported !== CORE && byName.has(imported)) late.add(imported);
 
-  return chunks.map(({ fileName, code, imports }) => {
-    const isInner = fileName === CORE || late.has(fileName);
-    if (fileName === CORE && imports.some((name) => byName.has(name)))
-      throw new Error(`the core imports ${imports}`);
-    const fileOf = (name) =>
-      isInner ? `loadFile("${name}")` : `require("./${CORE}").loadFile("${name}")`;
-    const expressionOf = (id) => {
-      // Not `require`, which an app that is bundled as an ES module does not have.
-      if (isBuiltin(id)) return `process.getBuiltinModule("${id}")`;
-      const name = id.slice(2);
-      return late.has(name) || (name === CORE && isInner) ? fileOf(name) : `require("${id}")`;
-    };
-    const body = code
-      .replace(IMPORT, (_, names, id) => declaration(names, id, expressionOf(id)))
+  const expressionIn = (fileName, id) => {
+    // Not `require`, which an app that is bundled as an ES module does not have.
+    if (isBuiltin(id)) return `process.getBuiltinModule("${id}")`;
+    const name = id.slice(2);
+    if (fileName === CORE || late.has(fileName))
+      return byName.has(name) ? `loadFile("${name}")` : `require("${id}")`;
+    return late.has(name) ? `require("./${CORE}").loadFile("${name}")` : `require("${id}")`;
+  };
+  const bodyOf = (fileName) => {
+    const expressionOf = (id) => expressionIn(fileName, id);
+    const body = byName
+      .get(fileName)
+      .code.replace(IMPORT, (_, names, id) => declaration(names, id, expressionOf(id)))
       .replace(/\bimport\("(\.\/.*?)"\)/g, (_, id) => `Promise.resolve(${expressionOf(id)})`)
       .replace(EXPORT, '');
     if (/^(?:import|export)\b|\bimport\.meta\b/m.test(body))
       throw new Error(`${fileName} has syntax of ES modules left in it`);
-    const exported = exportsOf(fileName, code);
-    if (late.has(fileName))
-      return [
-        fileName,
-        `"use strict";\nmodule.exports = (function (loadFile) {\n${body}\nreturn { ${exported} };\n});\n`,
-      ];
-    if (fileName !== CORE)
-      return [fileName, `"use strict";\n${body}\nmodule.exports = { ${exported} };\n`];
-    return [
-      fileName,
-      `"use strict";\n${loaderOf(late)}\n${body}\nmodule.exports = { loadFile, ${exported} };\n`,
-    ];
+    return body;
+  };
+  if (byName.get(CORE).imports.some((name) => byName.has(name) && !name.endsWith('.lazy.cjs')))
+    throw new Error('the core imports a file that imports it');
+
+  const files = new Map();
+  const loaders = [...late].map((name) => {
+    const factory = `function (loadFile) {\n${bodyOf(name)}\nreturn { ${exportsOf(byName.get(name))} };\n}`;
+    if (factory.length < SMALLEST_FILE) return `"${name}": () => ${factory},`;
+    // In brackets, V8 compiles it at once, and so reads it only once.
+    files.set(name, `module.exports = (${factory});`);
+    // Each `require` is spelt out, for bundlers.
+    return `"${name}": () => require("./${name}"),`;
   });
+  for (const { fileName } of chunks.filter((chunk) => !late.has(chunk.fileName))) {
+    const [head, more] = fileName === CORE ? [loaderOf(loaders), 'loadFile, '] : ['', ''];
+    const exported = more + exportsOf(byName.get(fileName));
+    files.set(fileName, `${head}${bodyOf(fileName)}\nmodule.exports = { ${exported} };`);
+  }
+  return [...files].map(([name, code]) => [name, `"use strict";\n${code}\n`]);
 }
 
 function declaration(names, id, expression) {
@@ -80,7 +88,7 @@ function declaration(names, id, expression) {
     .join('\n');
 }
 
-function exportsOf(fileName, code) {
+function exportsOf({ fileName, code }) {
   const names =
     EXPORT.exec(code)?.[1]
       .split(',')
@@ -96,12 +104,12 @@ function exportsOf(fileName, code) {
     .join(', ');
 }
 
-/** Each `require` is spelt out, for bundlers. */
-const loaderOf = (names) => `const lateFiles = {
-${[...names].map((name) => `\t"${name}": () => require("./${name}"),`).join('\n')}
+const loaderOf = (loaders) => `const lateFiles = {
+${loaders.join('\n')}
 };
 const loadedFiles = {};
-const loadFile = (name) => name === "${CORE}" ? module.exports : (loadedFiles[name] ??= lateFiles[name]()(loadFile));`;
+const loadFile = (name) => name === "${CORE}" ? module.exports : (loadedFiles[name] ??= lateFiles[name]()(loadFile));
+`;
 
 /** The app's ES modules may have taken loggers from their copy of the API before `start` runs. */
 const NOTE_API = `import * as api from "@opentelemetry/api";

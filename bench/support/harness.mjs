@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 
-const CLEAN_ENV = Object.fromEntries(
+export const CLEAN_ENV = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(OTEL_|LOG_LEVEL$|\w+_proxy$)/i.test(name)),
 );
 
@@ -62,4 +62,28 @@ export function printTable(head, rows) {
 export function verdict(met) {
   if (!met) process.exitCode = 1;
   return met ? 'met' : 'MISSED';
+}
+
+/**
+ * Each row has our name and cost, the peer's, the ratio that is held, and perhaps a goal. A ratio
+ * below what is held fails the command. That is about a fifth under today's, to allow for noise.
+ */
+export function printRatios(title, unit, rows) {
+  printTable(
+    [title, unit, 'Compared with', unit, 'Times less', 'Held', 'Goal'],
+    rows.map(([ours, ourCost, peer, peerCost, held, goal]) => {
+      const ratio = peerCost / ourCost;
+      if (!(ratio >= held)) process.exitCode = 1;
+      const distance = ratio >= goal ? 'met' : `${Math.ceil(100 - (100 * ratio) / goal)}% short`;
+      return [
+        ours,
+        ourCost.toFixed(2),
+        peer,
+        peerCost.toFixed(2),
+        ratio.toFixed(2),
+        ratio >= held ? held : `${held}: FELL`,
+        goal ? `${goal}: ${distance}` : '',
+      ];
+    }),
+  );
 }

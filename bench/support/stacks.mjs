@@ -178,6 +178,7 @@ const NDJSON = () => ({ ndjson: { path: '/dev/null' } });
 
 export const STACKS = {
   ...Object.fromEntries(APP_STACKS),
+  'no logger, ndjson': () => ({ log: { child: () => ({ info() {} }) }, finish() {} }),
   'logferry, OTLP': logferry(OTLP),
   'logferry, OTLP, no counters': logferry((...given) => ({ ...OTLP(...given), counters: false })),
   'logferry, ndjson': logferry(NDJSON),
