@@ -2,7 +2,7 @@
 // The arguments only say what to look for, and nothing is asked of them that could run their code.
 import { types } from 'node:util';
 import { ERROR_KEY } from '../record/errors.js';
-import { REDACTED } from '../record/masking/spans.js';
+import { REDACTED } from '../record/values/redact-option.js';
 import { isBag, isPlainObject, type Bag } from '../record/values/special-objects.js';
 import { errorAt, valuesIn, type Shown } from './inspected.js';
 

@@ -122,7 +122,7 @@ it('rolls up, stores alerts, calls its handlers and serves the rows', async () =
   });
 });
 
-it('rolls up in a database that leaves the choice of finer rows to logferry, as 0.1 did', async () => {
+it('rolls up in a database that leaves the choice of finer rows to logferry, as at first', async () => {
   freezeTime(['Date', 'setTimeout', 'clearTimeout']);
   vi.setSystemTime(new Date('2026-01-31T23:59:00Z'));
   const { db } = await aggregator({ interval: { seconds: [2, 4] } });

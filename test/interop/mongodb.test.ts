@@ -227,7 +227,7 @@ it("reads other programs' documents, with ids of any type and every digit of a L
   expect((await logferry(['query', ...flags])).stdout).toContain('-2305843009213693953');
 });
 
-it('opens a collection that 0.1 wrote, and adds to it', async () => {
+it('opens a collection that the first release wrote, and adds to it', async () => {
   const { db, logs, open } = await database();
   const documents = BSON.EJSON.parse(
     readFileSync(join(ROOT, 'test/fixtures/mongodb-v1.json'), 'utf8'),

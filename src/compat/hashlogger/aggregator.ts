@@ -75,7 +75,7 @@ export async function aggregate(
   if (breaches) await store('alerts', null, breaches);
 }
 
-/** The database picks the finer rows. One written for logferry 0.1 does not, and finds none. */
+/** The database picks the finer rows. One written for the first release does not, and finds none. */
 async function rowsToSum(
   db: Database,
   { unit, amount }: Interval,

@@ -53,7 +53,7 @@ function kindsOf({ trace, since, until }: Filter, edges: Edge[], isApart: boolea
   };
   const kinds = [
     { query: { ...ours, time }, byTime: true as const },
-    // 0.1 left the time out where the record had none.
+    // The first release left the time out where the record had none.
     { query: { ...ours, time: null }, hasMore: since === undefined && until === undefined },
     { query: { logferry: null } },
     { query: { logferry: { $nin: [null, FORMAT_VERSION] } } },
