@@ -23,7 +23,7 @@ const OUT_OF_SCOPE = /^(browser|caller|transport-stream)\b/;
 /** It would wait for ever for a third event, so it is counted as a failure without being run. */
 const NEVER_ENDS = 'let error pass through';
 
-/** docs/pino.md explains each. */
+/** docs/reference.md explains each. */
 const DIFFERENCES = [
   "serializers.test.js: Symbol.for('pino.serializers')",
   'serializers.test.js: children inherit parent Symbol serializers',
