@@ -38,7 +38,12 @@ if (isFromSnapshot) whenRunning(() => Object.assign(host, { name: hostname(), pi
 export const isMainThread: boolean =
   isFromSnapshot || process.getBuiltinModule('node:worker_threads').isMainThread;
 
-const outside = new AsyncResource('logferry');
+/** Without `hasRef`, Jest would list it among the handles that keep a process alive. */
+const outside = new (class extends AsyncResource {
+  hasRef(): boolean {
+    return false;
+  }
+})('logferry');
 
 /** Runs `work` outside the caller's async context, which a timer or socket would keep alive. */
 export function detached<T>(work: () => T): T {

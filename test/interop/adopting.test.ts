@@ -91,7 +91,10 @@ it.each([
     { body: 'from console', traceId, spanId },
     { body: 'from pino', traceId, spanId },
   ]);
-  expect(ending.records[1].attributes).toEqual({ password: '[Redacted]' });
+  expect(ending.records[1].attributes).toEqual({
+    password: '[Redacted]',
+    req_id: expect.any(String),
+  });
   // The official instrumentation is at work: it adds the ids to pino's line.
   expect(ending).toMatchObject({ code: 0, stderr: '' });
   expect(ending.stdout).toMatch(new RegExp(`^from console\n{.*"trace_id":"${traceId}".*}\n$`));
@@ -190,5 +193,5 @@ it('loads every entry in an app with none of those libraries, and names what a t
     env: { NODE_PATH: '' },
   });
   expect(parseLines(stdout)).toMatchObject([{ msg: 'written' }]);
-  expect(stderr).toMatch(/npm install pino-pretty\n.*npm install pino pino-roll\n$/);
+  expect(stderr).toMatch(/npm install pino pino-roll\n.*npm install pino-pretty\n$/);
 });

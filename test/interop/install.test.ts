@@ -25,7 +25,7 @@ it.each([packed, gitUrl])(
     const app = await newApp(source());
     const receiver = await startReceiver();
     const example = readmeExample(receiver.url);
-    const typed = `${example.replace('await ', '')}// @ts-expect-error\nstart({ level: 'loud' });\n`;
+    const typed = `${example.replace('await ', '')}// @ts-expect-error\nstart({ level: true });\n`;
     writeFiles(app, {
       'app.mjs': example,
       'app.cjs': toCommonJs(example),
