@@ -121,7 +121,7 @@ async function buildForNode() {
   builtFiles.push(...output.flatMap(({ moduleIds }) => moduleIds ?? []));
   for (const [file, code] of toCommonJs(output)) {
     const entry = [...entries, 'cli'].find((name) => `${fileNameOf(name)}.cjs` === file);
-    const { exports } = output.find(({ fileName }) => fileName === file);
+    const exports = output.find(({ fileName }) => fileName === file)?.exports;
     const files = entry ? entryFiles(entry, code, exports) : [[file, code]];
     for (const [name, text] of files)
       writeDist(name, name === 'cli.mjs' ? `#!/usr/bin/env node\n${text}` : text);

@@ -3,11 +3,13 @@
 //
 // A module named `x.lazy.ts` becomes a file that is read when one of its names is first used. It
 // must be imported as `import * as x`. Tests and the browser's build see an ordinary import.
+import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { fromRoot } from './embedded.mjs';
 
 const CORE = 'shared-core.cjs';
+const SPARES = 'late-files.json';
 /** In characters. Less than this stays in the core, as a function that runs on first use. */
 const SMALLEST_FILE = 1600;
 const IMPORT = /^import (?:(.+) from )?"(.+)";$/gm;
@@ -39,8 +41,12 @@ export function toCommonJs(chunks) {
     // Not `require`, which an app that is bundled as an ES module does not have.
     if (isBuiltin(id)) return `process.getBuiltinModule("${id}")`;
     const name = id.slice(2);
-    if (fileName === CORE || late.has(fileName))
-      return byName.has(name) ? `loadFile("${name}")` : `require("${id}")`;
+    if ((fileName === CORE || late.has(fileName)) && byName.has(name)) return `loadFile("${name}")`;
+    if (late.has(fileName)) {
+      if (name !== 'lazy.cjs')
+        throw new Error(`${fileName} is loaded late, and cannot require ${id}`);
+      return `loadFile("${name}")`;
+    }
     return late.has(name) ? `require("./${CORE}").loadFile("${name}")` : `require("${id}")`;
   };
   const bodyOf = (fileName) => {
@@ -57,21 +63,27 @@ export function toCommonJs(chunks) {
   if (byName.get(CORE).imports.some((name) => byName.has(name) && !name.endsWith('.lazy.cjs')))
     throw new Error('the core imports a file that imports it');
 
-  const files = new Map();
+  const build = createHash('sha256')
+    .update(chunks.map(({ code }) => code).join())
+    .digest('hex')
+    .slice(0, 12);
+  const [files, spares] = [new Map(), {}];
   const loaders = [...late].map((name) => {
     const factory = `function (loadFile) {\n${bodyOf(name)}\nreturn { ${exportsOf(byName.get(name))} };\n}`;
     if (factory.length < SMALLEST_FILE) return `"${name}": () => ${factory},`;
+    spares[name] = `"use strict";\n(${factory})`;
     // In brackets, V8 compiles it at once, and so reads it only once.
-    files.set(name, `module.exports = (${factory});`);
+    files.set(name, `module.exports = { "${build}": (${factory}) };`);
     // Each `require` is spelt out, for bundlers.
-    return `"${name}": () => require("./${name}"),`;
+    return `"${name}": () => require("./${name}")["${build}"],`;
   });
   for (const { fileName } of chunks.filter((chunk) => !late.has(chunk.fileName))) {
     const [head, more] = fileName === CORE ? [loaderOf(loaders), 'loadFile, '] : ['', ''];
     const exported = more + exportsOf(byName.get(fileName));
     files.set(fileName, `${head}${bodyOf(fileName)}\nmodule.exports = { ${exported} };`);
   }
-  return [...files].map(([name, code]) => [name, `"use strict";\n${code}\n`]);
+  const scripts = [...files].map(([name, code]) => [name, `"use strict";\n${code}\n`]);
+  return [...scripts, [SPARES, JSON.stringify(spares)]];
 }
 
 function declaration(names, id, expression) {
@@ -104,11 +116,35 @@ function exportsOf({ fileName, code }) {
     .join(', ');
 }
 
+/**
+ * By the time that a file is needed it may be out of reach: the app has dropped its rights, run out
+ * of descriptors or mocked the file system, or another version has been installed. So the bytes of
+ * a spare copy are read at the start, which costs far less than parsing them. A bundle needs none,
+ * and Deno would ask the user for permission.
+ */
 const loaderOf = (loaders) => `const lateFiles = {
 ${loaders.join('\n')}
+"lazy.cjs": () => () => require("./lazy.cjs"),
 };
+let spareBytes;
+try {
+	if (module.filename && !process.versions.deno)
+		spareBytes = process.getBuiltinModule("node:fs").readFileSync(module.filename.replace(/${CORE}$/, "${SPARES}"));
+} catch {
+	// Each file is still tried when it is needed, and says why it fails.
+}
+function factoryOf(name) {
+	try {
+		const factory = lateFiles[name]();
+		if (factory) return factory;
+		throw new Error("another version of logferry has been installed since this process started");
+	} catch (error) {
+		if (!spareBytes) throw error;
+		return (0, eval)(JSON.parse(spareBytes.toString())[name]);
+	}
+}
 const loadedFiles = {};
-const loadFile = (name) => name === "${CORE}" ? module.exports : (loadedFiles[name] ??= lateFiles[name]()(loadFile));
+const loadFile = (name) => name === "${CORE}" ? module.exports : (loadedFiles[name] ??= factoryOf(name)(loadFile));
 `;
 
 /** The app's ES modules may have taken loggers from their copy of the API before `start` runs. */

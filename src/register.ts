@@ -15,7 +15,7 @@ import type { ScopeInfo } from './record/record.js';
 import { messageOf } from './record/text.js';
 import { provideFallback } from './setup/fallback.js';
 import { NODE, preloaded, start, startWith } from './setup/start.js';
-import { followingMainThread } from './setup/workers.js';
+import { followingMainThread, readMainThread } from './setup/workers.js';
 
 /** By default, stdout gets only what it would have got without `start`: the app's own loggers' lines. */
 const linesAsBefore: OutputKind = {
@@ -37,6 +37,7 @@ function printsAnyway({ name, quiet }: ScopeInfo): boolean {
 
 function startFromEnvironment(): void {
   if (published.pipeline || isPinoTransport()) return;
+  readMainThread();
   const reporter = new Reporter(defaultHandler());
   const env = new Environment(reporter.report);
   preloaded.options = { capture: sourcesFrom(env), secrets: env.flag('LOGFERRY_SECRETS') ?? true };
@@ -45,11 +46,10 @@ function startFromEnvironment(): void {
     // The global provider's place is taken only if it is free, and its records have somewhere to go.
     startWith(
       {},
-      { ...NODE, outputs, isPreload: true, onStarted: undefined },
+      { ...NODE, outputs, isPreload: true },
       (exportsOtlp) => exportsOtlp && !foreignProvider(),
     );
-    // Each Worker runs this preload itself, and follows only a `start` that the app calls.
-    setProvider(followingMainThread(currentProvider(), start));
+    setProvider(followingMainThread(currentProvider(), start, true));
   } catch (error) {
     // A bad variable must not keep the app from starting.
     reporter.report('configuration', `nothing is shipped: ${messageOf(error)}`, 0, error);

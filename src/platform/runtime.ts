@@ -113,6 +113,13 @@ export function pathOfUrl(url: URL): string {
   return fileURLToPath(url);
 }
 
+let inherited: Record<string, string | undefined> = {};
+
+/** For a Worker whose own `env` lacks the main thread's settings. */
+export function inheritVariables(variables: typeof inherited): void {
+  inherited = variables;
+}
+
 export function variable(name: string): string | undefined {
-  return process.env[name];
+  return process.env[name] ?? inherited[name];
 }

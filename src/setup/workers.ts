@@ -5,7 +5,7 @@ import { currentProvider, setProvider } from '../core/provider.js';
 import { defaultHandler, Reporter } from '../core/reporter.js';
 import { asOwner, lastVisit } from '../outputs/background/lock.js';
 import { workerThreads } from '../outputs/workers/channel.js';
-import { isMainThread } from '../platform/runtime.js';
+import { inheritVariables, isMainThread } from '../platform/runtime.js';
 import { toPlainObject } from '../record/fields.js';
 import { messageOf } from '../record/text.js';
 import { isBag, tagOf } from '../record/values/special-objects.js';
@@ -30,8 +30,14 @@ const RULES = [
 ] as const;
 const DESTINATIONS = ['ndjson', 'otlp'] as const;
 
+const OUR_VARIABLE = /^(?:OTEL_|LOGFERRY_|LOG_LEVEL$)/;
+
 interface Followed {
   readonly options: StartOptions;
+  /** A Worker may have been given an `env` without them. */
+  readonly variables: Record<string, string | undefined>;
+  /** They are those of `logferry/register`, and not of a `start` that the app called. */
+  readonly isOfPreload: boolean;
   /** The options that hold code or objects of the main thread's. */
   readonly leftOut: string[];
 }
@@ -42,7 +48,7 @@ export function makeRoomForOptions(): void {
 }
 
 /** In the main thread. */
-export function shareOptions({ given, role, resource }: Settings): void {
+export function shareOptions({ given, role, resource, runtime }: Settings): void {
   const { state, text } = memory() ?? {};
   // `createProcessor` has its SDK's resource and loggers, so only its rules can be followed.
   if (!state || !text || (role === 'processor' && state[VERSION] > 0)) return;
@@ -63,29 +69,54 @@ export function shareOptions({ given, role, resource }: Settings): void {
       if (key === 'otlp') options.otlp = false;
     }
   }
+  const names = Object.keys(process.env).filter((name) => OUR_VARIABLE.test(name));
+  const variables = Object.fromEntries(names.map((name) => [name, process.env[name]]));
+  const followed: Followed = {
+    options,
+    variables,
+    isOfPreload: runtime.isPreload === true,
+    leftOut,
+  };
   asOwner(state, () => {
-    state[LENGTH] = text.write(JSON.stringify({ options, leftOut }, toJson));
+    state[LENGTH] = text.write(JSON.stringify(followed, toJson));
     state[VERSION]++;
   });
 }
 
-/** In a Worker: `fallback`, until the main thread calls `start`, and then a pipeline like that one. */
+/** In a Worker. Gives the main thread's latest options, if it has any, and takes on its variables. */
+export function readMainThread(): { version: number; followed?: Followed } {
+  const { state, text } = memory() ?? {};
+  let [version, json] = [0, ''];
+  if (isMainThread || !state || !text) return { version };
+  lastVisit(state, () => {
+    version = state[VERSION];
+    json = text.toString('utf8', 0, state[LENGTH]);
+  });
+  const followed = version > 0 ? (JSON.parse(json, fromJson) as Followed) : undefined;
+  inheritVariables(followed?.variables ?? {});
+  return { version, followed };
+}
+
+/**
+ * In a Worker: `fallback`, until the main thread starts, and then a pipeline like that one. One that
+ * `hasPreload` has the preload's pipeline already, and follows only a `start` that the app calls.
+ */
 export function followingMainThread(
   fallback: CoreProvider,
   start: (options: StartOptions) => void,
+  hasPreload = false,
 ): CoreProvider {
-  const { state, text } = memory() ?? {};
-  if (isMainThread || !state || !text) return fallback;
+  const state = memory()?.state;
+  if (isMainThread || !state) return fallback;
   const reporter = new Reporter(defaultHandler());
   let version = 0;
   const follow = (): void => {
     try {
-      let json = '';
-      lastVisit(state, () => {
-        version = state[VERSION];
-        json = text.toString('utf8', 0, state[LENGTH]);
-      });
-      const { options, leftOut } = JSON.parse(json, fromJson) as Followed;
+      version = state[VERSION];
+      const latest = readMainThread();
+      version = latest.version;
+      const { options, leftOut, isOfPreload } = latest.followed!;
+      if (isOfPreload && hasPreload) return;
       try {
         start({ ...options, counters: false });
       } catch (error) {

@@ -1,8 +1,10 @@
+import { cpSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { adapters, entries } from '../../scripts/entries.mjs';
 import { underFlag } from '../capture/flag.ts';
-import { launch, ROOT, runScript } from '../support/process.ts';
+import { launch, ROOT, runScript, tempFolder } from '../support/process.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { describeSurface, specifierOf } from './surface.ts';
 
@@ -60,6 +62,26 @@ it('loads its late files for the same core after the module cache was cleared', 
     { name: 'app.cjs' },
   );
   expect(receiver.records).toMatchObject([{ attributes: { user: { id: 7, pin: '[Redacted]' } } }]);
+});
+
+it.each([
+  ['is gone', `fs.rmSync(dist, { recursive: true })`],
+  [
+    'holds another version',
+    `for (const name of fs.readdirSync(dist)) if (/cjs$/.test(name)) fs.writeFileSync(dist + name, 'module.exports = {};')`,
+  ],
+])('ships, masks and reads lines when its folder %s by the first record', async (_, change) => {
+  const dist = `${tempFolder()}/dist/`;
+  cpSync(join(ROOT, 'dist'), dist, { recursive: true });
+  const { ending, records } = await underFlag(
+    `const [fs, dist] = [require('fs'), ${JSON.stringify(dist)}]; ${change};
+    console.log('m', { password: 'CANARY' });
+    process.stdout.write('WARN a\\n');
+    process.exit();`,
+    { flags: ['-r', `${dist}register.cjs`] },
+  );
+  expect(ending.stderr).toBe('');
+  expect(records).toMatchObject([{ attributes: { password: '[Redacted]' } }, { severity: 13 }]);
 });
 
 it('has types that a strict app can use beside pino-http', async () => {

@@ -177,3 +177,19 @@ it('says where records go and how many came, under OTEL_LOG_LEVEL=info', async (
     '',
   ]);
 });
+
+it.each([
+  ['under the flag, with an env of its own', PRELOAD, '', '{ env: {} }'],
+  ['under the flag, with an execArgv of its own', PRELOAD, '', '{ execArgv: [], env: {} }'],
+  ['after start, with an env of its own', [], 'logferry.start();', '{ env: {} }'],
+])("gives a Worker the main thread's variables %s", async (_, flags, setUp, options) => {
+  const { ending, records } = await run(
+    `const { Worker, isMainThread } = require('node:worker_threads');
+    const logferry = require('logferry');
+    if (isMainThread) { ${setUp} new Worker(__filename, ${options}); }
+    else logferry.createLogger().info({ ssn: 'CANARY', password: 'CANARY' }, 'm');`,
+    { flags, env: { LOGFERRY_OPTIONS: '{"redact":["ssn"]}', LOGFERRY_SECRETS: 'true' } },
+  );
+  const hidden = { ssn: '[Redacted]', password: '[Redacted]' };
+  expect([records, JSON.parse(ending.stdout)]).toMatchObject([[{ attributes: hidden }], hidden]);
+});
