@@ -99,21 +99,24 @@ async function buildLoaders() {
 }
 
 async function buildForNode() {
-  // What the main entry and the flag always need is one file. Each further file costs as much to
-  // load as 10 kB of code, and the hot path stays together.
-  const core = new Set();
-  for (const name of ['index', 'register']) {
-    const [{ moduleIds }] = (await (await graphOf([name], 'node')).generate()).output;
-    for (const id of moduleIds) if (id !== fromRoot(`src/${name}.ts`)) core.add(id);
-  }
-  const test = (id) => core.has(id);
+  // Each further file costs as much to load as 10 kB of code. So what every way in needs is one file,
+  // and what it takes to make loggers and print their lines is another.
+  const modulesOf = async (...names) => {
+    const { output } = await (await graphOf(names, 'node')).generate();
+    const own = names.map((name) => fromRoot(`src/${name}.ts`));
+    const all = output.flatMap(({ moduleIds }) => moduleIds ?? []);
+    return new Set(all.filter((id) => !own.includes(id)));
+  };
+  const core = await modulesOf('register');
+  const printing = await modulesOf('index', 'outputs/ndjson/lines.lazy');
   const isMasking = (id) => /record.(?:masking.[\w-]+|values.redaction)\.ts$/.test(id);
   const graph = await graphOf([...entries, ...lazyModules, 'cli', 'cli/view/worker'], 'node');
   const { output } = await graph.generate({
     ...optionsFor('esm', 'cjs'),
     codeSplitting: {
       groups: [
-        { name: 'core', test },
+        { name: 'core', test: (id) => core.has(id) },
+        { name: 'printing', test: (id) => printing.has(id) },
         { name: 'masking', test: isMasking },
       ],
     },

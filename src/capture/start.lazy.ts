@@ -10,14 +10,14 @@ import { Copies } from './copies.js';
 import type { CaptureHost, Stop } from './host.js';
 import { tellOfOldPino } from './old-pino.js';
 import type { CaptureSettings } from './options.js';
-import { PINO_CHANNEL, PinoCapture, type PinoEvent } from './pino.js';
-import { Printed } from './printed.js';
+import * as pino from './pino.lazy.js';
+import * as printing from './printing.lazy.js';
 import { captureRequests } from './requests.js';
-import { StreamLines, textOfChunk } from './stdio.js';
 import { skipCapturingWorkers } from './workers.js';
 
 /** By then, most apps have loaded their modules. */
 const LOADING_MS = 1000;
+const PINO_CHANNEL = 'tracing:pino_asJson:end';
 
 export interface Captures {
   readonly counts: CaptureHost['counts'];
@@ -47,37 +47,49 @@ export function startCaptures(
   const stops: Stop[] = [];
   const finishes: (() => void)[] = [];
   const copies = new Copies();
-  const watchesPrinting = sources.includes('console') || sources.includes('stdio');
+  const takesStdio = sources.includes('stdio');
+  const watchesPrinting = takesStdio || sources.includes('console');
 
   if (watchesPrinting) {
-    const printed = new Printed(host, copies, takesAllLines);
+    let made: printing.Printed | undefined;
+    const printed = (): printing.Printed =>
+      (made ??= new printing.Printed(host, copies, takesAllLines));
     // With stdio, whatever such a stream passes on is seen there.
-    const console = new ConsoleCapture(host, !sources.includes('stdio'), (call) =>
-      printed.takeCall(call),
-    );
+    const console = new ConsoleCapture(host, !takesStdio, (call) => printed().takeCall(call));
     if (sources.includes('console')) stops.push(...console.start());
     for (const name of ['stdout', 'stderr'] as const) {
-      const lines = sources.includes('stdio') ? new StreamLines(name, printed, host) : undefined;
+      let lines: printing.StreamLines | undefined;
       const onWrite = (chunk: string | Uint8Array, encoding: unknown): void => {
         if (isOwnOutput()) return;
-        if (!console.isInCall) return lines?.write(chunk, encoding);
-        lines?.end();
-        console.add(process[name], textOfChunk(chunk, encoding));
+        if (console.isInCall) {
+          lines?.end();
+          console.add(process[name], printing.textOfChunk(chunk, encoding));
+        } else if (takesStdio) {
+          (lines ??= new printing.StreamLines(name, printed(), host)).write(chunk, encoding);
+        }
       };
       // Once the app has run, it may hold the stream already.
       stops.push((isPreload ? watchWritesOnceUsed : watchWrites)(name, host.guard(onWrite)));
       finishes.push(() => lines?.end());
     }
-    finishes.push(() => printed.flush());
+    finishes.push(() => made?.flush());
     stops.push(
-      copies.watchOfficial((message) => printed.dropCopyOf(message)),
+      copies.watchOfficial((message) => made?.dropCopyOf(message) ?? false),
       skipCapturingWorkers(),
     );
   }
   if (sources.includes('pino')) {
     const replacesOfficial = (): boolean => stops.length > 0 && !needsOfficialCopy();
-    const pino = new PinoCapture(host, replacesOfficial, watchesPrinting ? copies : undefined);
-    const onLine = (event: unknown): void => void (isOwnOutput() || pino.take(event as PinoEvent));
+    let capture: pino.PinoCapture | undefined;
+    const onLine = (event: unknown): void => {
+      if (isOwnOutput()) return;
+      capture ??= new pino.PinoCapture(
+        host,
+        replacesOfficial,
+        watchesPrinting ? copies : undefined,
+      );
+      capture.take(event as pino.PinoEvent);
+    };
     const look = (): void => tellOfOldPino(host.report);
     const timer = backgroundTimer(host.guard(look), LOADING_MS);
     stops.push(listenTo(PINO_CHANNEL, host.guard(onLine)), () => clearTimeout(timer));

@@ -5,6 +5,7 @@ import { DEFAULT_LIMITS, MAX_RECORD_BYTES, type Limits } from '../record/values/
 import * as scanning from '../record/secrets/scanner.lazy.js';
 import * as hiding from '../record/values/redaction.lazy.js';
 import { isRedactPattern } from '../record/values/redact-option.js';
+import type { ValueRules } from '../record/values/snapshot.js';
 import { tagOf } from '../record/values/special-objects.js';
 import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
@@ -46,7 +47,34 @@ export function redactionOf(
     : undefined;
 }
 
-export function readLimits(options: Section, env: Environment): Limits {
+/** `mayWait`: the process may never log, so what cannot be a mistake is loaded on first use. */
+export function readRules(
+  options: Section,
+  env: Environment,
+  redact: readonly string[],
+  mayWait = false,
+): ValueRules {
+  const limits = readLimits(options, env);
+  const read = (): ValueRules['redaction'] => redactionOf(redact, readSecrets(options, env));
+  return mayWait && options.get('secrets') === true
+    ? new LateRules(limits, read)
+    : { limits, redaction: read() };
+}
+
+class LateRules implements ValueRules {
+  #redaction: ValueRules['redaction'];
+
+  constructor(
+    readonly limits: Limits,
+    private readonly read: () => ValueRules['redaction'],
+  ) {}
+
+  get redaction(): ValueRules['redaction'] {
+    return (this.#redaction ??= this.read());
+  }
+}
+
+function readLimits(options: Section, env: Environment): Limits {
   const limits = options.section('limits', Object.keys(DEFAULT_LIMITS));
   const fromEnv = (name: string): number | undefined =>
     env.integer(`OTEL_LOGRECORD_ATTRIBUTE_${name}`, 0) ?? env.integer(`OTEL_ATTRIBUTE_${name}`, 0);

@@ -6,7 +6,7 @@ import { defaultHandler, Reporter } from '../core/reporter.js';
 import { endings } from '../endings/endings.js';
 import { Environment } from '../options/environment.js';
 import { LevelRules } from '../options/levels.js';
-import { createLineOutput } from '../outputs/ndjson/create.js';
+import * as lines from '../outputs/ndjson/lines.lazy.js';
 import { formatFrom } from '../outputs/ndjson/options.js';
 import { isBuildingSnapshot, whenRunning } from '../platform/runtime.js';
 import { Deadline } from '../platform/waiting.js';
@@ -25,7 +25,7 @@ function createFallback(): CoreProvider {
   const reporter = new Reporter(defaultHandler());
   const env = new Environment(reporter.report);
   const levels = new LevelRules(env.level('LOG_LEVEL'));
-  const stdout = createLineOutput({ format: formatFrom(env) }, reporter.report);
+  const stdout = lines.createLineOutput({ format: formatFrom(env) }, reporter.report);
   const fromEnv = readSecrets(undefined, env);
   let core: ReturnType<typeof fallbackCore>;
   const build = (): CoreProvider => {

@@ -1,6 +1,6 @@
 // Options and the environment, checked and merged. Nothing is opened until all of it is valid.
 import type { CoreParts } from '../core/core.js';
-import { readLimits, readRedact, readSampler, readSecrets, redactionOf } from '../core/options.js';
+import { readRedact, readRules, readSampler } from '../core/options.js';
 import { defaultHandler, Reporter } from '../core/reporter.js';
 import { Environment } from '../options/environment.js';
 import { LEVEL_KEYS, readLevels } from '../options/levels.js';
@@ -85,10 +85,7 @@ export function readSettings(given: unknown, runtime: Runtime, role: Role): Sett
     ),
     sampler: readSampler(options),
     redact,
-    rules: {
-      limits: readLimits(options, env),
-      redaction: redactionOf(redact, readSecrets(options, env)),
-    },
+    rules: readRules(options, env, redact, runtime.isPreload),
     outputs: runtime.outputs.flatMap((kind) => kind.read(forOutputs)),
     processors: mayExport ? processors : [],
     registers: (options.flag('register') ?? true) && mayExport,

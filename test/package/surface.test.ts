@@ -42,12 +42,13 @@ it('loads no other package, and no output that is off, to start and print', asyn
   expect(adapters).toHaveLength(14);
 });
 
-it('loads OTLP under the flag only for a first record', async () => {
+it('loads OTLP, lines and masking under the flag only for a first record', async () => {
   const [silent, logging] = await Promise.all(
     ['', `console.log('m');`].map((call) => underFlag(call + LOADED)),
   );
   expect(silent.ending.stderr).not.toContain('node_modules');
-  expect(lateFiles(silent.ending.stderr)).not.toContain('outputs.otlp.open');
+  expect(lateFiles(silent.ending.stderr)).toEqual(['capture.start', 'outputs.otlp.settings']);
+  expect(silent.ending.stderr).not.toMatch(/printing|masking/);
   expect(lateFiles(logging.ending.stderr)).toContain('outputs.otlp.open');
   expect(logging.bodies).toEqual(['m']);
 });

@@ -5,8 +5,9 @@ import { hasMethods, Section } from '../../options/section.js';
 import { messageOf } from '../../record/text.js';
 import type { OpenOutput, OutputKind } from '../kind.js';
 import { takesOverStdout } from '../otlp/options.js';
-import { createLineOutput, type NdjsonConfig } from './create.js';
+import type { NdjsonConfig } from './create.js';
 import { FORMATS } from './formats.js';
+import * as lines from './lines.lazy.js';
 import { PERIODS, type Rotation } from '../lines/rotation.js';
 import type { FormatName, LineStream } from './types.js';
 
@@ -39,7 +40,7 @@ export const ndjsonOutput: OutputKind = {
 function opener(settings: NdjsonSettings): OpenOutput {
   return ({ report }) => {
     try {
-      const output = createLineOutput(settings, report);
+      const output = lines.createLineOutput(settings, report);
       const { path, stream = process.stdout, levels } = settings;
       const isStandard = !path && (stream === process.stdout || stream === process.stderr);
       return {

@@ -7,11 +7,10 @@ import { FATAL } from '../../record/levels.js';
 import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
 import { lastVisit } from '../background/lock.js';
-import { StandardStream } from '../lines/descriptor.js';
-import { LineWriter } from '../lines/line-writer.js';
-import { LogFile } from '../lines/log-file.js';
+import type { LineWriter } from '../lines/line-writer.js';
 import { countLines } from '../lines/newlines.js';
 import { END, START, type Destination } from '../lines/shared-lines.js';
+import * as writing from '../ndjson/lines.lazy.js';
 import { WORKERS_CHANNEL, workerThreads, type LinesOffer, type Notice } from './channel.js';
 import type { WorkerQueue } from './worker-queue.js';
 import * as queues from './worker-queue.lazy.js';
@@ -135,9 +134,9 @@ export class WorkerRescue implements Participant {
       const { report } = this.reporter;
       const descriptor =
         'fd' in destination
-          ? new StandardStream(destination.fd === 1 ? 'stdout' : 'stderr')
-          : new LogFile(destination.path, destination.rotation, report);
-      this.#writers.set(key, new LineWriter(descriptor, report, { sync: true }));
+          ? new writing.StandardStream(destination.fd === 1 ? 'stdout' : 'stderr')
+          : new writing.LogFile(destination.path, destination.rotation, report);
+      this.#writers.set(key, new writing.LineWriter(descriptor, report, { sync: true }));
     }
     return this.#writers.get(key)!;
   }

@@ -5,8 +5,6 @@ import { uncaptureCalls } from '../front/uncaptured.js';
 import type { Copies } from './copies.js';
 import type { CaptureHost } from './host.js';
 
-export const PINO_CHANNEL = 'tracing:pino_asJson:end';
-
 const SYMBOLS = [
   'messageKey',
   'errorKey',

@@ -1,0 +1,2 @@
+export { Printed } from './printed.js';
+export { StreamLines, textOfChunk } from './stdio.js';

@@ -1,0 +1,1 @@
+export { RequestScope } from './request-scope.js';
