@@ -75,7 +75,6 @@ export class Printed {
 
   /** The lines of one write. `mayBeOneCall`: they may all be one logger's message. */
   takeLines(source: StreamName, lines: string[], origin: Origin, mayBeOneCall: boolean): void {
-    if (lines[0].startsWith('logferry: ')) return;
     if (mayBeOneCall && /^\{(?: |$)/.test(lines[0])) {
       const text = withoutColour(lines.join('\n'));
       const reading = reader.readRecord(text) ?? reader.readInspectedRecord(text);
@@ -86,7 +85,8 @@ export class Printed {
       const text = withoutColour(lines[i]);
       const held = this.#held?.isDone === false ? this.#held : undefined;
       if (held?.source === source && held.reading?.lines?.add(lines[i], isOneMessage)) continue;
-      if (text.trim() === '' || this.copies.isPinoLine(text)) continue;
+      if (text.trim() === '' || text.startsWith('logferry: ') || this.copies.isPinoLine(text))
+        continue;
       const reading = this.#read(text, lines[i]);
       if (reading?.isLog || (this.takesAll && !text.includes('\0'))) {
         this.#take(source, text, reading, origin);

@@ -122,6 +122,13 @@ it('joins the pieces of a line, in any encoding, and sends the last at the end',
   ]);
 });
 
+it("leaves out logferry's own notices, and no line beside them", async () => {
+  const env = { LOGFERRY_CAPTURE_STDIO: 'all' };
+  expect((await underFlag(writing('logferry: of a child\nINFO a\n'), { env })).bodies).toEqual([
+    'INFO a',
+  ]);
+});
+
 it('ships what an exit listener writes', async () => {
   const { bodies } = await underFlag(
     `process.on('exit', () => { process.stdout.write('INFO a\\n'); console.log('ERROR b'); });`,
