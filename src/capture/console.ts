@@ -1,7 +1,8 @@
-// Learns of each call of a console, and of the text that it printed. The arguments are never
+// Learns of each call of a console, and of the text that it printed. The arguments are not
 // formatted a second time: that could show more than the console did, and would run the app's code.
 import { Console } from 'node:console';
 import fs from 'node:fs';
+import { format } from 'node:util';
 import { callsSoFar, currentOrigin } from '../core/origin.js';
 import { isOwnOutput, uncaptured } from '../front/uncaptured.js';
 import { listenTo } from '../platform/channels.js';
@@ -49,6 +50,26 @@ export class ConsoleCapture {
   }
 
   start(): Stop[] {
+    return process.versions.bun ? this.#startOnBun() : this.#startOnNode();
+  }
+
+  /** Bun announces each call, but prints out of sight. So only there are the arguments formatted. */
+  #startOnBun(): Stop[] {
+    return METHODS.map((method) => {
+      const onCall = (message: unknown): void => {
+        const args = message as unknown[];
+        this.#run({ level: LEVELS[method], args }, () =>
+          this.add(
+            method,
+            uncaptured(() => format(...args)),
+          ),
+        );
+      };
+      return listenTo(`console.${method}`, this.host.guard(onCall));
+    });
+  }
+
+  #startOnNode(): Stop[] {
     const stops = [Console.prototype, process.getBuiltinModule('node:console')].map((target) =>
       this.#watchPrinting(target as unknown as NodeConsole),
     );

@@ -47,6 +47,24 @@ const ENDINGS = [
   [`Promise.reject(new Error('rejected'));`, 'rejected'],
 ];
 
+it("captures Bun's console", async () => {
+  const [bun, app] = [await programOf('bun', '1.5.0'), await newApp(packed())];
+  const collector = await startCollector();
+  const source = `import 'logferry/register';
+    const key = { secret: 'CANARY', [Symbol.for('nodejs.util.inspect.custom')]: () => 'Key(hidden)' };
+    console.warn('paid %d', 7, { key, n: 1 });`;
+  writeFiles(app, { 'app.mjs': source });
+  const env = { ...NO_TELEMETRY, OTEL_EXPORTER_OTLP_ENDPOINT: collector.endpoint() };
+  await launch(bun, ['--no-install', 'app.mjs'], { cwd: app, env });
+  expect(collector.records()).toMatchObject([
+    {
+      severity: 13,
+      body: 'paid 7 { key: Key(hidden), n: 1 }',
+      attributes: { key: 'Key(hidden)', n: 1 },
+    },
+  ]);
+});
+
 it.each([
   ['deno', '2.9.6', ['run', '--allow-all']],
   ['bun', '1.5.0', ['--no-install']],
