@@ -3,7 +3,7 @@
 import { types } from 'node:util';
 import { ERROR_KEY } from '../record/errors.js';
 import { REDACTED } from '../record/values/redact-option.js';
-import { isBag, isPlainObject, type Bag } from '../record/values/special-objects.js';
+import { isBag, isPlainObject, type Bag } from '../record/values/kinds.js';
 import { errorAt, valuesIn, type Shown } from './inspected.js';
 
 /** Gives a copy of a value without what the pipeline hides, or else the value itself. */

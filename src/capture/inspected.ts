@@ -1,6 +1,6 @@
 // Reads objects back from the text that `util.inspect` made of them. So they hold what was printed
 // and no more: what the text only names, such as `[Object]` or `Key(hidden)`, stays that name.
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 
 /** A value, and its place in the text. */
 export interface Shown {

@@ -10,7 +10,7 @@ import { INFO, levelOfSeverity, WARN } from '../record/levels.js';
 import { withoutColour } from '../record/text.js';
 import { exactTimesOf, toHrTime } from '../record/time.js';
 import { toTraceIds } from '../record/trace.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import * as shown from './arguments.lazy.js';
 import type { Copies } from './copies.js';
 import type { CaptureHost } from './host.js';

@@ -7,7 +7,7 @@ import { entryOfText, headOf } from '../reading/plain-text.js';
 import { TextWithStack } from '../reading/joining/stacks.js';
 import { partsOf } from '../reading/to-otel.js';
 import { millisOf } from '../record/time.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { valuesIn } from './inspected.js';
 
 /** A line, as far as it could be read. */

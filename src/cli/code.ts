@@ -1,5 +1,5 @@
 // The JavaScript of `-c` and of `query`'s steps. It is the user's own code, as in a shell.
-import { isBag } from '../record/values/special-objects.js';
+import { isBag } from '../record/values/kinds.js';
 import { UsageError } from './flags.js';
 import { inform } from './terminal.js';
 

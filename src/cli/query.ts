@@ -3,7 +3,7 @@ import { matches, valueAt } from '../reading/filter.js';
 import { readLevel } from '../reading/levels.js';
 import { parseLine } from '../reading/parse.js';
 import { messageOf } from '../record/text.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import { compileSearch } from '../search/search.js';
 import { compile } from './code.js';
 import {

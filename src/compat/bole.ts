@@ -8,7 +8,7 @@ import { LevelRules } from '../options/levels.js';
 import { host } from '../platform/runtime.js';
 import { recognise } from '../reading/dialects.js';
 import { messageOf as messageOfError } from '../record/text.js';
-import { read, type Bag } from '../record/values/special-objects.js';
+import { read, type Bag } from '../record/values/kinds.js';
 import { Bridge, redacted, redactedArguments } from './shared/bridge.js';
 import {
   assign,

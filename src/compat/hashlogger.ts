@@ -4,7 +4,7 @@ import { isSameSecret } from '../panel/access.js';
 import type { PanelHandler } from '../panel/handler.js';
 import { readBody } from '../panel/http.js';
 import { singleton } from '../core/globals.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import type { Database } from './hashlogger/aggregator.js';
 import { charts, type ChartOptions } from './hashlogger/charts.js';
 import { byCategory, Sum } from './hashlogger/counts.js';

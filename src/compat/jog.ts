@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { promisify } from 'node:util';
 import { isReadableError } from '../front/arguments.js';
 import { timesAt } from '../core/origin.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import { createFileStore, createRedisStore } from '../stores/create.js';
 import { Bridge, redacted } from './shared/bridge.js';
 import { assign } from './shared/records.js';

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { RequestScope } from '../front/http/request-scope.js';
 import type { LevelName } from '../record/levels.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import bunyan, { type LoggerOptions } from './bunyan.js';
 
 // oxlint-disable-next-line no-explicit-any -- Koa's context is open to any property

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { isReadableError } from '../front/arguments.js';
 import { singleton } from '../core/globals.js';
-import { isBag } from '../record/values/special-objects.js';
+import { isBag } from '../record/values/kinds.js';
 import { Bridge, formatted, redacted, reportLoss } from './shared/bridge.js';
 
 /** Entries held while nothing reads the stream. */

@@ -2,7 +2,7 @@
 import { uncaptured } from '../front/uncaptured.js';
 import { STYLE_NAMES, type Style } from '../outputs/text/paint.js';
 import { printableLines } from '../record/text.js';
-import { tagOf, type Bag } from '../record/values/special-objects.js';
+import { tagOf, type Bag } from '../record/values/kinds.js';
 import { Bridge, redacted } from './shared/bridge.js';
 import { colourer } from './shared/colours.js';
 import { assign, isoNow, safeJson } from './shared/records.js';

@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { isReadableError } from '../front/arguments.js';
 import { framesBelow, framesOf, parseFrame } from '../front/call-site.js';
 import { uncaptured } from '../front/uncaptured.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { createFileStore, mongoStore } from '../stores/create.js';
 import { Bridge, redacted } from './shared/bridge.js';
 import { colourer } from './shared/colours.js';

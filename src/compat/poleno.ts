@@ -1,7 +1,7 @@
 import { uncaptured } from '../front/uncaptured.js';
 import { singleton } from '../core/globals.js';
 import { host } from '../platform/runtime.js';
-import { isBag, read, type Bag } from '../record/values/special-objects.js';
+import { isBag, read, type Bag } from '../record/values/kinds.js';
 import { Bridge, redacted } from './shared/bridge.js';
 import { assign, isoNow, safeJson, type Sink } from './shared/records.js';
 

@@ -1,6 +1,6 @@
 // The fields that `addContext` gives to a request. The request may have any number of contexts by
 // then, one for each `withContext` within it, and each catches up when it is next used.
-import { isPlainObject } from '../record/values/special-objects.js';
+import { isPlainObject } from '../record/values/kinds.js';
 import type { Bindings, RequestState } from './call.js';
 
 type Mutable<T> = { -readonly [K in keyof T]: T[K] };

@@ -1,4 +1,4 @@
-import { isError, isPlainObject } from '../record/values/special-objects.js';
+import { isError, isPlainObject } from '../record/values/kinds.js';
 import type { Serializers } from '../record/values/snapshot.js';
 import type { Bindings } from './call.js';
 

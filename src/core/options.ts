@@ -6,7 +6,7 @@ import * as scanning from '../record/secrets/scanner.lazy.js';
 import * as hiding from '../record/values/redaction.lazy.js';
 import { isRedactPattern } from '../record/values/redact-option.js';
 import type { ValueRules } from '../record/values/snapshot.js';
-import { tagOf } from '../record/values/special-objects.js';
+import { tagOf } from '../record/values/kinds.js';
 import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
 

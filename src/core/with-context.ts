@@ -1,4 +1,4 @@
-import { isBag, isError, read } from '../record/values/special-objects.js';
+import { isBag, isError, read } from '../record/values/kinds.js';
 import { addToContext, addToRequest, catchUp, merged } from './added-fields.js';
 import { shallowCopy } from './bindings.js';
 import type { Bindings } from './call.js';

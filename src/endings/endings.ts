@@ -11,7 +11,7 @@ import type { Endings, Participant, Role } from '../record/ending.js';
 import { ERROR_KEY } from '../record/errors.js';
 import { FATAL } from '../record/levels.js';
 import { messageOf } from '../record/text.js';
-import { isError } from '../record/values/special-objects.js';
+import { isError } from '../record/values/kinds.js';
 import { CrashMonitor, type OnCrash } from './crashes.js';
 import { ExitListeners, isExiting } from './exit-listeners.js';
 import { SignalGuard } from './signal-guard.js';

@@ -1,6 +1,6 @@
 // What kind of argument a call was given. A revoked proxy throws at any question, and counts as a
 // plain value, which the value rules will mark.
-import { isError, isPlainObject, tagOf } from '../record/values/special-objects.js';
+import { isError, isPlainObject, tagOf } from '../record/values/kinds.js';
 
 /** Plain objects and class instances. A Date, a Map, an array and the like are values. */
 export function holdsFields(value: unknown): value is object {

@@ -3,7 +3,7 @@ import type { Overrides } from '../core/call.js';
 import { levelOfSeverity, nameOfLevel, severityOfLevel } from '../record/levels.js';
 import type { TraceIds } from '../record/record.js';
 import { toTraceIds } from '../record/trace.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 
 const FIRST_FRAME = /\n\s+at /;
 const STACK_HEAD = /^([\w$.]*(?:Error|Exception)\w*)(?: \[\w+\])?(?:: |$)/;

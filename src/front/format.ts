@@ -5,7 +5,7 @@ import { inspectPlain } from '../platform/runtime.js';
 import { withoutSecrets } from '../record/values/copy.js';
 import { DEFAULT_LIMITS } from '../record/values/limits.js';
 import * as hiding from '../record/values/redaction.lazy.js';
-import { isError, ownText, tagOf, throwsMarker } from '../record/values/special-objects.js';
+import { isError, ownText, tagOf, throwsMarker } from '../record/values/kinds.js';
 import { holdsFields } from './arguments.js';
 
 /** What a message needs of the core. */

@@ -1,6 +1,6 @@
 import { pathOfUrl } from '../platform/runtime.js';
 import { parseLevel, recordLevel, requireLevel } from '../record/levels.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 
 /** The longest delay that a timer takes. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;

@@ -1,7 +1,7 @@
 import type { Line } from '../reading/entry.js';
 import { tagsOf } from '../reading/filter.js';
 import { TOPIC_KEY } from '../record/topics.js';
-import { isBag } from '../record/values/special-objects.js';
+import { isBag } from '../record/values/kinds.js';
 
 const MAX_BUCKETS = 120;
 const MAX_FACETS = 32;

@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { levelOfSeverity } from '../record/levels.js';
 import { millisOf } from '../record/time.js';
 import { isTopic, severityOfTopic, TOPIC_KEY } from '../record/topics.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import type { Stamp } from './dates.js';
 import type { Entry, Line } from './entry.js';
 import { MONOLOG, severityOfAnyName, SYSLOG } from './levels.js';

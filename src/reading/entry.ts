@@ -1,6 +1,6 @@
 import type { HrTime } from '@opentelemetry/api';
 import type { SdkRecord } from '../record/sdk-types.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 
 /** Every dialect is read into bunyan's shape. Only a bunyan record is sure to have all of it. */
 export interface Line extends Bag {

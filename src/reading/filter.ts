@@ -1,7 +1,7 @@
 import { stringify } from '../record/json.js';
 import { FREE_TAGS_KEY, SUBTAGS_KEY, TAG_KEY } from '../record/tags.js';
 import { TOPIC_KEY } from '../record/topics.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { isTraceId } from './dialects/trace-ids.js';
 import type { Line } from './entry.js';
 

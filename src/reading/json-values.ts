@@ -1,6 +1,6 @@
 // JSON as programs write it: with integers past 2^53, Python's NaN, and several objects in a row.
 import { endOfString, parseExactly } from '../record/exact-json.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 
 /** Whatever prints or sends a value calls itself once for each level. */
 export const MAX_DEPTH = 500;

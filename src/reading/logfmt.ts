@@ -1,4 +1,4 @@
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import { endOfString } from '../record/exact-json.js';
 
 const KEY = /([^\s="]{1,256})=/y;

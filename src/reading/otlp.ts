@@ -4,7 +4,7 @@ import { flagsText, isCoreKey } from '../record/line-keys.js';
 import { toSdkRecords, type LogsRequest } from '../outputs/otlp/decode/json.js';
 import type { SdkRecord } from '../record/sdk-types.js';
 import { millisOf } from '../record/time.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import type { Entry, Line } from './entry.js';
 import { readLevel } from './levels.js';
 

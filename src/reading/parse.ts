@@ -1,7 +1,7 @@
 import type { LogsRequest } from '../outputs/otlp/decode/json.js';
 import { exactJson } from '../record/json.js';
 import { millisOf } from '../record/time.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { recognise, type Recognised } from './dialects.js';
 import type { Entry, ParsedLine } from './entry.js';
 import { objectsOf, TOO_DEEP } from './json-values.js';

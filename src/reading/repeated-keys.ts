@@ -1,5 +1,5 @@
 // Loggers that write JSON piece by piece can give a key twice, and `JSON.parse` keeps only the last.
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import { USUAL } from './dialects/dialect.js';
 import { endOfString } from '../record/exact-json.js';
 

@@ -1,6 +1,6 @@
 import type { HrTime } from '@opentelemetry/api';
 import { millisOf, toHrTime } from '../record/time.js';
-import { isBag } from '../record/values/special-objects.js';
+import { isBag } from '../record/values/kinds.js';
 import { dateAtStart, type Stamp } from './dates.js';
 
 const ISO = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d:\d\d\.\d{3}Z$/;

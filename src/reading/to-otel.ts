@@ -4,7 +4,7 @@ import type { SdkRecord, SdkResource, SdkScope } from '../record/sdk-types.js';
 import { severityOfNumber } from '../record/severities.js';
 import { toHrTime } from '../record/time.js';
 import { isTopic, severityOfTopic, TOPIC_KEY } from '../record/topics.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { isSpanId, isTraceId } from './dialects/trace-ids.js';
 import type { Entry } from './entry.js';
 import { RESOURCE_KEY, SEVERITY_KEY } from './otlp.js';

@@ -1,7 +1,7 @@
 // What stands around a record: a container runtime's line, a prefix, or an export's envelope.
 import { stripVTControlCharacters } from 'node:util';
 import { exactJson } from '../record/json.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { dateAtStart } from './dates.js';
 import { Unread } from './dialects/unread.js';
 import type { Entry, Line } from './entry.js';

@@ -1,5 +1,5 @@
 import { parsePair, splitList, type Environment } from '../options/environment.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 
 type Pair = [string, string];
 

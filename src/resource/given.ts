@@ -1,7 +1,7 @@
 // A resource from outside: an SDK's `Resource` of any version, or an object of attributes.
 import { hasMethods } from '../options/section.js';
 import type { SdkResource } from '../record/sdk-types.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 
 type Entry = [string, unknown];
 

@@ -3,7 +3,7 @@ import type { Environment } from '../options/environment.js';
 import type { Section } from '../options/section.js';
 import { host } from '../platform/runtime.js';
 import type { Resource } from '../record/record.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import { readProcessResource } from './process-resource.js';
 
 export { resourceFromEnvironment } from './environment.js';

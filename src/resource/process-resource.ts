@@ -8,7 +8,7 @@ import { apiGlobals } from '../record/api-globals.js';
 import { Resource } from '../record/record.js';
 import { messageOf } from '../record/text.js';
 import { spanOf } from '../record/trace.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { resourceFromEnvironment } from './environment.js';
 import { resourceFields } from './fields.js';
 import { readGiven, type GivenResource } from './given.js';

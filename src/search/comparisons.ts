@@ -1,7 +1,7 @@
 import { readLevel } from '../reading/levels.js';
 import { readMoment, readTime } from '../reading/times.js';
 import { millisOf } from '../record/time.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { fieldOf } from './fields.js';
 import { withoutColours, type Term } from './syntax.js';
 

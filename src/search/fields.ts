@@ -2,7 +2,7 @@
 import { tagsOf, valueAt } from '../reading/filter.js';
 import { objectsOf } from '../reading/json-values.js';
 import { TOPIC_KEY } from '../record/topics.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 
 /** The panel's and OpenTelemetry's names for what a line keeps under another. */
 const ALIASES = new Map([

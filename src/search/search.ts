@@ -1,7 +1,7 @@
 // The search language of the panel's box, of its API's `q` and of `logferry query --where`.
 import { isTraceId } from '../reading/dialects/trace-ids.js';
 import type { Filter } from '../reading/filter.js';
-import type { Bag } from '../record/values/special-objects.js';
+import type { Bag } from '../record/values/kinds.js';
 import { comparisonOf } from './comparisons.js';
 import { parseSearch, SearchError, type Term } from './syntax.js';
 import { hasWord } from './words.js';

@@ -1,5 +1,5 @@
 // Words and phrases: looked for in what a record says, and not in what all of a process's records share.
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { withoutColours } from './syntax.js';
 
 const UNSEARCHED = new Set([

@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Environment } from '../options/environment.js';
 import { messageOf } from '../record/text.js';
-import { isBag, isPlainObject, type Bag } from '../record/values/special-objects.js';
+import { isBag, isPlainObject, type Bag } from '../record/values/kinds.js';
 
 const NAME = 'LOGFERRY_OPTIONS';
 const MAX_FILE_BYTES = 1024 * 1024;

@@ -10,7 +10,7 @@ import { ndjsonOutput } from '../outputs/ndjson/options.js';
 import { awaitingResource } from '../outputs/otlp/awaiting-resource.js';
 import { otlpOutput } from '../outputs/otlp/options.js';
 import type { Report } from '../record/problems.js';
-import { isBag, type Bag } from '../record/values/special-objects.js';
+import { isBag, type Bag } from '../record/values/kinds.js';
 import { readResource } from '../resource/options.js';
 import { flushFallback } from './fallback-core.js';
 import type { StartOptions } from './options.js';

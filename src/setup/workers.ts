@@ -8,7 +8,7 @@ import { workerThreads } from '../outputs/workers/channel.js';
 import { inheritVariables, isMainThread } from '../platform/runtime.js';
 import { toPlainObject } from '../record/fields.js';
 import { messageOf } from '../record/text.js';
-import { isBag, tagOf } from '../record/values/special-objects.js';
+import { isBag, tagOf } from '../record/values/kinds.js';
 import type { StartOptions } from './options.js';
 import type { Settings } from './settings.js';
 

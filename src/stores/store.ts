@@ -7,7 +7,7 @@ import { lineOfPlain } from '../record/line-keys.js';
 import type { Report } from '../record/problems.js';
 import type { PlainRecord } from '../record/plain-record.js';
 import { messageOf } from '../record/text.js';
-import { read } from '../record/values/special-objects.js';
+import { read } from '../record/values/kinds.js';
 import { JOINS_PIPELINE, type PipelineLink } from '../outputs/custom/output.js';
 import type { OutputLevels } from '../options/types.js';
 import type { Source, Writer } from './backend.js';

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSyn
 import { dirname, resolve } from 'node:path';
 import { Marks, type Mark } from '../../reading/following/marks.js';
 import { decodeText } from '../../record/encoding.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 
 const FORMAT_VERSION = 2;
 

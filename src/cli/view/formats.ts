@@ -17,7 +17,7 @@ import { decodeText } from '../../record/encoding.js';
 import { exactJson } from '../../record/json.js';
 import { messageOf, printableLines } from '../../record/text.js';
 import { TOPIC_KEY } from '../../record/topics.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import { UsageError, type Flags } from '../flags.js';
 
 const HIDING = ['ts', 'topic', 'ns', 'data', 'stack'];

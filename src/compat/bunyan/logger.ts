@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import type { LogMethod } from '../../front/bunyan/types.js';
 import { host } from '../../platform/runtime.js';
 import type { Serializers } from '../../record/values/snapshot.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import { Bridge } from '../shared/bridge.js';
 import { assign, type Sink } from '../shared/records.js';
 import { FileStream, RotatingFileStream, type RotatingFileOptions } from './file-streams.js';

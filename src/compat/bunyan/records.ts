@@ -6,7 +6,7 @@ import type { LogMethod } from '../../front/bunyan/types.js';
 import { callerOf } from '../../front/call-site.js';
 import type { CallSite } from '../../record/record.js';
 import { timesAt } from '../../core/origin.js';
-import { read, type Bag } from '../../record/values/special-objects.js';
+import { read, type Bag } from '../../record/values/kinds.js';
 import { formatted, redacted, type Bridge } from '../shared/bridge.js';
 import { assign, isoNow, safeCycles, safeJson } from '../shared/records.js';
 import { applySerializers, stdSerializers } from './serializers.js';

@@ -1,6 +1,6 @@
 import type { Serializers } from '../../record/values/snapshot.js';
 import { REDACTED } from '../../record/values/redact-option.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { isRedacted } from '../shared/bridge.js';
 import { fullStack, requestFields } from '../shared/records.js';
 

@@ -2,7 +2,7 @@
 import { Tally, toCounts } from '../../outputs/counters/tally.js';
 import type { Counts } from '../../outputs/counters/types.js';
 import { TAG_TOTAL } from '../../record/tags.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 
 export const CATEGORIES = { err: 50, warn: 40, info: 30 } as const;
 const MAX_SERIES = 10_000;

@@ -7,7 +7,7 @@ import type { Route } from '../../panel/handler.js';
 import { HttpError } from '../../panel/http.js';
 import { listen } from '../../panel/listen.js';
 import { stringify } from '../../record/json.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import type { Plugin, Settings } from './types.js';
 
 const PAGE = 50;

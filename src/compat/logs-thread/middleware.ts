@@ -11,7 +11,7 @@ import type { Outcome } from '../../front/http/types.js';
 import type { ThreadSchema } from '../../front/threads/schema.js';
 import { OpenThread, type SavedThread } from '../../front/threads/thread.js';
 import { backgroundTimer, now } from '../../platform/runtime.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { Bridge, redacted } from '../shared/bridge.js';
 import type { Settings } from './types.js';
 

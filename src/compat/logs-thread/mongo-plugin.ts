@@ -2,7 +2,7 @@ import type { Document } from 'mongodb';
 import { MongoCollection, databaseLease } from '../../stores/mongo/collection.js';
 import type { LineStore } from '../../stores/store.js';
 import * as load from '../../platform/lazy-databases.cjs';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { mongoStore } from '../../stores/create.js';
 import type { Plugin, Settings, SummaryQuery } from './types.js';
 

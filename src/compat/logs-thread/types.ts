@@ -1,5 +1,5 @@
 import type { ThreadOptions } from '../../front/threads/types.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 
 export interface SummaryQuery {
   db: string;

@@ -4,7 +4,7 @@ import type { CurrentLogger } from '../../front/current-logger.js';
 import { dropHost, loggerNamed } from '../../front/pino/records.js';
 import { ERROR_KEY } from '../../record/errors.js';
 import { FATAL } from '../../record/levels.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { writer } from './line-writer.js';
 import type { Settings } from './settings.js';
 

@@ -5,7 +5,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { NO_BODY } from '../../core/call.js';
 import { isSpecialKey, sendFields, sendLine } from '../../front/pino/records.js';
 import { ERROR_KEY } from '../../record/errors.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import type { Bound } from './bound.js';
 import { Destination } from './destination.js';
 import { interpolate } from './format.js';

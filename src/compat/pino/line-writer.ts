@@ -1,7 +1,7 @@
 // A line's JSON, straight into bytes. It must be what `JSON.stringify` gives, to the byte, so all
 // but plain data is left to that.
 import { writeNumber } from '../../outputs/digits.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 
 export type Stringify = (value: unknown) => string | undefined;
 

@@ -3,7 +3,7 @@
 import { EventEmitter } from 'node:events';
 import { SENDS_ITSELF } from '../../front/pino/records.js';
 import { host } from '../../platform/runtime.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { Bound } from './bound.js';
 import { asJson, BOUND, log, SETTINGS, write, type Caller } from './call.js';
 import { valueOfLevel } from './levels.js';

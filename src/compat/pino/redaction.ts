@@ -1,6 +1,6 @@
 // pino's `redact`: exact paths, with a censor of the app's choice. The caller's objects stay as they
 // are: what a path leads through is copied.
-import { isError, isPlainObject, type Bag } from '../../record/values/special-objects.js';
+import { isError, isPlainObject, type Bag } from '../../record/values/kinds.js';
 import type { redactOptions } from './types.js';
 
 const SEGMENT = /(?:^|(?<!^)\.)([^.,[\]]+)|\.?\[(?:(["'`])(.*?)\2|([^\]"'`]+))\]/y;

@@ -2,7 +2,7 @@
 // `pino-std-serializers` is not built in: it writes a mark on the caller's error, and so throws at a
 // frozen one.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import type { Bindings, SerializedError, SerializedRequest, SerializedResponse } from './types.js';
 
 type ErrorLike = Error & Bag;

@@ -7,7 +7,7 @@ import { uncaptured } from '../../front/uncaptured.js';
 import type { CallSite } from '../../record/record.js';
 import { FREE_TAGS_KEY, MAX_TAGS } from '../../record/tags.js';
 import { printableLines } from '../../record/text.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import { Bridge, formatted, redacted } from '../shared/bridge.js';
 import { colourer } from '../shared/colours.js';
 import { safeJson } from '../shared/records.js';

@@ -2,7 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import { withCause } from '../../record/errors.js';
 import { jsonOf } from '../../record/values/copy.js';
-import { read, type Bag } from '../../record/values/special-objects.js';
+import { read, type Bag } from '../../record/values/kinds.js';
 
 export interface Sink {
   // oxlint-disable-next-line no-explicit-any -- a line, a Buffer or a record, by the kind of stream

@@ -1,6 +1,6 @@
 import { isErrorLike, type TopicCall } from '../../front/topics/call.js';
 import type { TopicEntry } from '../../outputs/text/emoji.js';
-import { read } from '../../record/values/special-objects.js';
+import { read } from '../../record/values/kinds.js';
 import { messageOf } from '../../record/text.js';
 import { redacted } from '../shared/bridge.js';
 import { assign } from '../shared/records.js';

@@ -1,7 +1,7 @@
 // The forms of a bunyan-style call, other than the plain `(message)` and `(fields, message)`.
 import { ERROR_KEY, LONG_ERROR_KEYS } from '../../record/errors.js';
 import { REDACTED } from '../../record/values/redact-option.js';
-import { isBag, ownText, type Bag } from '../../record/values/special-objects.js';
+import { isBag, ownText, type Bag } from '../../record/values/kinds.js';
 import { holdsFields, isReadableError } from '../arguments.js';
 import { fill, show, type Copier } from '../format.js';
 

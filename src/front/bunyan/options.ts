@@ -2,7 +2,7 @@ import { currentProvider } from '../../core/provider.js';
 import { parseLevel, recordLevel, requireLevel } from '../../record/levels.js';
 import { isRedactPattern } from '../../record/values/redact-option.js';
 import type { Serializers } from '../../record/values/snapshot.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import { DEFAULT_NAME, requireName } from '../naming.js';
 import { isLevelMethod } from './level-method.js';
 import { PINO_HTTP_OPTION } from './pino-http.js';

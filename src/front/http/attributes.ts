@@ -3,7 +3,7 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { splitList } from '../../options/environment.js';
 import { variable } from '../../platform/runtime.js';
 import { REDACTED } from '../../record/values/redact-option.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import type { BodySample } from './bodies.js';
 import type { RequestHead } from './exchange.js';
 import { cut, isRequestId, MAX_URL_PART, parseTraceparent } from './incoming.js';

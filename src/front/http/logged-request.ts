@@ -6,7 +6,7 @@ import { backgroundTimer, now } from '../../platform/runtime.js';
 import { ERROR_KEY } from '../../record/errors.js';
 import { ERROR, INFO, parseLevel, recordLevel, WARN } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { callerOf } from '../call-site.js';
 import { extensionOf } from '../extension.js';
 import type { ThreadSchema } from '../threads/schema.js';

@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import type { Thread } from '../threads/types.js';
 import type { BodySample } from './bodies.js';
 import type { Exchange } from './exchange.js';

@@ -9,7 +9,7 @@ import { messageOf } from '../../record/text.js';
 import { exactTimesOf, toHrTime, validTime } from '../../record/time.js';
 import { isTopic, TOPIC_KEY } from '../../record/topics.js';
 import { toTraceIds } from '../../record/trace.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 
 /** Epoch nanoseconds from 1973 on. As milliseconds, they would be far past what OTLP holds. */
 const LEAST_NANOS = 1e17;

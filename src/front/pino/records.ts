@@ -5,7 +5,7 @@ import { ERROR_KEY } from '../../record/errors.js';
 import { exactValue } from '../../record/exact-json.js';
 import { quote } from '../../record/json.js';
 import { severityOfName, severityOfNumber } from '../../record/severities.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import type { CurrentLogger } from '../current-logger.js';
 import { severity, takeTraceIds, type Severity } from '../foreign.js';
 import { NamedLoggers } from '../named-loggers.js';

@@ -3,7 +3,7 @@ import type { PendingCall } from '../../core/globals.js';
 import { currentOrigin } from '../../core/origin.js';
 import { defer } from '../../core/pending.js';
 import { ERROR_KEY } from '../../record/errors.js';
-import { read, type Bag } from '../../record/values/special-objects.js';
+import { read, type Bag } from '../../record/values/kinds.js';
 import { formatAll } from '../format.js';
 import type { Tag } from './tag.js';
 import type { ErrorTagCall, TagCall } from './types.js';

@@ -1,6 +1,6 @@
 import { ERROR, INFO, WARN } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
-import { isBag, read } from '../../record/values/special-objects.js';
+import { isBag, read } from '../../record/values/kinds.js';
 import { isReadableError } from '../arguments.js';
 import { DEFAULT_NAME, requireName } from '../naming.js';
 import { CurrentLogger } from '../current-logger.js';

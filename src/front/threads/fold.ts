@@ -1,5 +1,5 @@
 // How the values that a request's notes give a group become one.
-import { isPlainObject, type Bag } from '../../record/values/special-objects.js';
+import { isPlainObject, type Bag } from '../../record/values/kinds.js';
 import type { Overlap } from './types.js';
 
 /** Distinct values in a list, and keys at each level of a merged object. */

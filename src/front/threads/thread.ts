@@ -1,6 +1,6 @@
 import { now } from '../../platform/runtime.js';
 import { firstCharacters, messageOf } from '../../record/text.js';
-import { read, type Bag } from '../../record/values/special-objects.js';
+import { read, type Bag } from '../../record/values/kinds.js';
 import { deepMerge, FOLDS } from './fold.js';
 import type { ThreadSchema } from './schema.js';
 import type { Note, NoteInfo, Thread } from './types.js';

@@ -4,7 +4,8 @@ import { ERROR_KEY } from '../../record/errors.js';
 import { levelOfSeverity } from '../../record/levels.js';
 import { messageOf } from '../../record/text.js';
 import type { Topic } from '../../record/topics.js';
-import { describeError, type Bag } from '../../record/values/special-objects.js';
+import { type Bag } from '../../record/values/kinds.js';
+import { describeError } from '../../record/values/special-objects.js';
 import { holdsFields, isReadableError } from '../arguments.js';
 
 export interface TopicCall {

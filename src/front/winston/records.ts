@@ -3,7 +3,7 @@ import type { CoreLogger, Origin } from '../../core/call.js';
 import { ERROR_KEY } from '../../record/errors.js';
 import { severityOfName } from '../../record/severities.js';
 import { withoutColour } from '../../record/text.js';
-import { isPlainObject, type Bag } from '../../record/values/special-objects.js';
+import { isPlainObject, type Bag } from '../../record/values/kinds.js';
 import { isReadableError } from '../arguments.js';
 import { errorOfStack, severity, takeTraceIds } from '../foreign.js';
 import { fill } from '../format.js';

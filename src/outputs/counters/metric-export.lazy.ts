@@ -2,7 +2,7 @@
 // metrics SDK accepts only one minor version of the API, which would bind the app to that one.
 import type { Environment } from '../../options/environment.js';
 import { MAX_DELAY_MS, Section } from '../../options/section.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import { NETWORK_KEYS, readNetwork } from '../otlp/transport/options.js';
 import { backgroundTimer } from '../../platform/runtime.js';
 import { cancel, type Timer } from '../../platform/timers.js';

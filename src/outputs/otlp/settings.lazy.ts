@@ -4,7 +4,7 @@ import { LEVEL_KEYS, readLevels, type LevelRules } from '../../options/levels.js
 import { MAX_DELAY_MS, type Section } from '../../options/section.js';
 import type { SdkExporter } from '../../record/sdk-types.js';
 import { MAX_RECORD_BYTES } from '../../record/values/limits.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import { readFlatten, type FlattenConfig } from './flatten/options.js';
 import type { OtlpConfig } from './otlp-output.js';
 import type { SpoolConfig } from './spool/spool.js';

@@ -9,7 +9,7 @@ import { toTraceIds } from '../../record/trace.js';
 import { fit } from '../../record/values/fit.js';
 import { MAX_NAME_LENGTH } from '../../record/values/limits.js';
 import { Snapshot, type ValueRules } from '../../record/values/snapshot.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { sdkLeaf, type WritableSdkRecord } from './sdk-objects.js';
 
 /** What they left alone stays as it was. What they wrote goes through the value rules. */

@@ -2,7 +2,7 @@
 import { STATUS_CODES } from 'node:http';
 import { exactJson } from '../../record/json.js';
 import { printableLines } from '../../record/text.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import { clockTime, type Paint, type Style } from './paint.js';
 
 const LEVELS = new Map<unknown, [string, Style]>([

@@ -2,7 +2,7 @@
 import { stringify } from '../../record/json.js';
 import { printable } from '../../record/text.js';
 import { emojiOf } from '../../record/topics.js';
-import { read } from '../../record/values/special-objects.js';
+import { read } from '../../record/values/kinds.js';
 import { clockTime, plain, type Paint } from './paint.js';
 
 /** A key that says what its number is: the unit alone, or as a prefix. */

@@ -1,6 +1,6 @@
 import { ERROR_KEY } from '../../record/errors.js';
 import { TOPIC_KEY } from '../../record/topics.js';
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import { BASIC, type TopicEntry } from './emoji.js';
 
 /** A record's fields as the emoji formats take them: the error's stack and cause stand apart. */

@@ -2,7 +2,7 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { countMessages, decode } from '../../outputs/otlp/decode/messages.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import { exactValue } from '../../record/exact-json.js';
 import { HttpError } from '../http.js';
 

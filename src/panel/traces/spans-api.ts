@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { isTraceId } from '../../reading/dialects/trace-ids.js';
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import type { Source } from '../../stores/backend.js';
 import { exactValue } from '../../record/exact-json.js';
 import { HttpError, reply } from '../http.js';

@@ -1,4 +1,4 @@
-import type { Bag } from '../../record/values/special-objects.js';
+import type { Bag } from '../../record/values/kinds.js';
 import type { Scale } from '../levels.js';
 
 /** Keys, in the order to try them. A dot is part of the key, or leads into an object. */

@@ -1,5 +1,5 @@
 import { withCause } from '../../record/errors.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import type { Keys } from './dialect.js';
 import { asText, type Unread } from './unread.js';
 

@@ -3,7 +3,7 @@ import { exactJson } from '../../record/json.js';
 import { nameOfLevel, levelOfSeverity } from '../../record/levels.js';
 import { FREE_TAGS_KEY } from '../../record/tags.js';
 import { isTopic, severityOfTopic, TOPIC_KEY } from '../../record/topics.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import { readLevel, severityOfAnyName } from '../levels.js';
 import { valueOf } from './unread.js';
 

@@ -1,6 +1,6 @@
 // The first row that fits a line reads it. With none, the usual keys do, and they are enough for
 // zerolog, logrus, Powertools, Lambda's JSON form, LogTape and log2json2stdout.
-import { isBag } from '../../record/values/special-objects.js';
+import { isBag } from '../../record/values/kinds.js';
 import { DOTNET, GOOGLE, MONOLOG, type Scale } from '../levels.js';
 import { hasAny, hasNone, USUAL, type Dialect } from './dialect.js';
 import { errorOf, javaError, phpError, pythonError } from './errors.js';

@@ -1,5 +1,5 @@
 import { flagsText } from '../../record/line-keys.js';
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import type { Dialect } from './dialect.js';
 import type { Unread } from './unread.js';
 

@@ -1,4 +1,4 @@
-import { isBag, type Bag } from '../../record/values/special-objects.js';
+import { isBag, type Bag } from '../../record/values/kinds.js';
 import type { Keys } from './dialect.js';
 
 /** The keys that lead to `path`, whose dots may be part of a key or lead into an object. */

@@ -1,7 +1,7 @@
 // The errors of HTTP clients carry the client's whole state, credentials included, and often hide
 // the one thing wanted: what the server said. They are known by shape, so that none is imported.
 import * as masking from '../masking/url-password.lazy.js';
-import { isBag, isPlainObject, tagOf, type Bag } from './inspection.js';
+import { isBag, isPlainObject, tagOf, type Bag } from './kinds.js';
 
 /** Bytes kept of a server's answer. */
 export const MAX_ANSWER_BYTES = 4096;

@@ -3,7 +3,7 @@ import { toJson } from '../json.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import { REDACTED } from './redact-option.js';
 import { Snapshot, type ValueRules } from './snapshot.js';
-import { isPlainObject, read } from './special-objects.js';
+import { isPlainObject, read } from './kinds.js';
 
 const RULES = { limits: { ...DEFAULT_LIMITS, depth: 64 }, redaction: undefined };
 

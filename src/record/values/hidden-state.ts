@@ -1,5 +1,5 @@
 // Web and Node.js classes keep their state in private fields, so their own properties are empty.
-import { isBag, ownText, read, type Bag } from './inspection.js';
+import { isBag, ownText, read, type Bag } from './kinds.js';
 
 /** A body can be read only once, and headers hold credentials, so neither is among these. */
 const CHOSEN: Readonly<Record<string, readonly string[]>> = {

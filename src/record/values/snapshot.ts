@@ -12,19 +12,14 @@ import { REDACTED } from './redact-option.js';
 import type { RedactionStep } from './redaction.js';
 import { shrink } from './shrink.js';
 import { sizeBound, UNIT_BOUND, VALUE_BOUND } from './size.js';
+import { isError, isPlainObject, read, tagOf, throwsMarker, type Bag } from './kinds.js';
 import {
   describeError,
   describeInstance,
   hasOwnRule,
-  isError,
-  isPlainObject,
   leafOf,
   MAP_TAGS,
-  read,
-  tagOf,
-  throwsMarker,
   topLevelOf,
-  type Bag,
 } from './special-objects.js';
 
 export interface ValueRules {

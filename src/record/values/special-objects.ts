@@ -1,9 +1,7 @@
 // What to log in place of objects whose own enumerable properties say too little or too much.
 import { CLIENT_KEYS, describeExchange } from './client-errors.js';
 import { describeHidden, describeSocket } from './hidden-state.js';
-import { isError, read, tagOf, throwsMarker, type Bag } from './inspection.js';
-
-export * from './inspection.js';
+import { isError, read, tagOf, throwsMarker, type Bag } from './kinds.js';
 
 /** Name, message and stack, then own fields, then the cause and any aggregated errors. */
 export function describeError(error: Error): Bag {

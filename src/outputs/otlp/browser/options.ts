@@ -3,7 +3,7 @@ import { parsePair, splitList, type Environment } from '../../../options/environ
 import { LEVEL_KEYS, readLevels } from '../../../options/levels.js';
 import type { Section } from '../../../options/section.js';
 import type { SdkExporter } from '../../../record/sdk-types.js';
-import { isBag } from '../../../record/values/special-objects.js';
+import { isBag } from '../../../record/values/kinds.js';
 import type { OutputKind } from '../../kind.js';
 import { BrowserOtlpOutput, type BrowserOtlpConfig } from './output.js';
 
