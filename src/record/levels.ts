@@ -13,16 +13,26 @@ export const WARN = 40;
 export const ERROR = 50;
 export const FATAL = 60;
 
-const NAMES: readonly LevelName[] = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
+/** In rising order. */
+export const LEVEL_BY_NAME = {
+  trace: TRACE,
+  debug: DEBUG,
+  info: INFO,
+  warn: WARN,
+  error: ERROR,
+  fatal: FATAL,
+} as const;
 
-const LEVEL_BY_NAME = new Map<string, number>([
-  ...NAMES.map((name, index): [string, number] => [name, (index + 1) * 10]),
+export const LEVEL_NAMES = Object.keys(LEVEL_BY_NAME) as readonly LevelName[];
+
+const LEVEL_BY_ANY_NAME = new Map<string, number>([
+  ...Object.entries(LEVEL_BY_NAME),
   ['warning', WARN],
   ['silent', Infinity],
 ]);
 
 export function parseLevel(level: unknown): number | undefined {
-  if (typeof level === 'string') return LEVEL_BY_NAME.get(level.trim().toLowerCase());
+  if (typeof level === 'string') return LEVEL_BY_ANY_NAME.get(level.trim().toLowerCase());
   return typeof level === 'number' && level >= 0 ? level : undefined;
 }
 
@@ -31,7 +41,7 @@ export function requireLevel(level: unknown, setting: string): number {
   const parsed = parseLevel(level);
   if (parsed !== undefined) return parsed;
   throw new TypeError(
-    `logferry: ${setting} must be ${NAMES.join(', ')}, silent or a number, not "${String(level)}"`,
+    `logferry: ${setting} must be ${LEVEL_NAMES.join(', ')}, silent or a number, not "${String(level)}"`,
   );
 }
 
@@ -42,7 +52,7 @@ export function recordLevel(level: number | undefined): number | undefined {
 }
 
 export function nameOfLevel(level: number): LevelName {
-  return NAMES[level / 10 - 1];
+  return LEVEL_NAMES[level / 10 - 1];
 }
 
 /** Each level is the first of a group of four OpenTelemetry severity numbers. */

@@ -1,16 +1,9 @@
 import { inspect } from 'node:util';
-import type { LevelName } from '../../record/levels.js';
+import { LEVEL_BY_NAME, type LevelName } from '../../record/levels.js';
 
 export type LogLevel = LevelName | Uppercase<LevelName> | number;
 
-export const levelFromName: Record<LevelName, number> = {
-  trace: 10,
-  debug: 20,
-  info: 30,
-  warn: 40,
-  error: 50,
-  fatal: 60,
-};
+export const levelFromName: Record<LevelName, number> = { ...LEVEL_BY_NAME };
 
 export const nameFromLevel: Record<number, string> = Object.fromEntries(
   Object.entries(levelFromName).map(([name, level]) => [level, name]),

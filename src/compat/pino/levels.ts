@@ -1,8 +1,9 @@
 import type { Severity } from '../../front/foreign.js';
 import { severityOfPino } from '../../front/pino/records.js';
+import { LEVEL_BY_NAME, type LevelName } from '../../record/levels.js';
 import type { Formatters, LevelMapping } from './types.js';
 
-export const DEFAULT_LEVELS = { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60 };
+export const DEFAULT_LEVELS: Record<LevelName, number> = { ...LEVEL_BY_NAME };
 
 export type Comparison = (current: number, expected: number) => boolean;
 

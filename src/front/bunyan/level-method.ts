@@ -1,8 +1,8 @@
 // `log.level` is a method to bunyan's users, and a property that holds a name to pino's.
-import { nameOfLevel, parseLevel, recordLevel } from '../../record/levels.js';
+import { LEVEL_NAMES, nameOfLevel, parseLevel, recordLevel } from '../../record/levels.js';
 import type { Logger } from './types.js';
 
-const NAMES = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
+const NAMES = [...LEVEL_NAMES, 'silent'];
 
 /** As pino has them. Fastify and pino-http check a level's name against these. */
 export const LEVELS: Logger['levels'] = Object.freeze({

@@ -1,6 +1,6 @@
 // The methods from `trace` to `silent`, which all loggers share on their prototype.
 import { globals } from '../../core/globals.js';
-import { DEBUG, ERROR, FATAL, INFO, TRACE, WARN } from '../../record/levels.js';
+import { INFO, LEVEL_BY_NAME } from '../../record/levels.js';
 
 /** It may have been taken off its logger. With no arguments, it says whether its level is on. */
 export type Method<Of> = (this: Of | undefined, ...args: unknown[]) => boolean | undefined;
@@ -11,8 +11,6 @@ interface Floored {
   readonly floor: number;
 }
 
-const BY_NAME = { trace: TRACE, debug: DEBUG, info: INFO, warn: WARN, error: ERROR, fatal: FATAL };
-
 /** `logAt` makes a level's body. `calledAs` gives the function that the app calls to reach it. */
 export function defineLogMethods<Of>(
   prototype: Of,
@@ -22,7 +20,7 @@ export function defineLogMethods<Of>(
     Object.defineProperty(value, 'name', { value: name });
     Object.defineProperty(prototype, name, { value, writable: true, configurable: true });
   };
-  for (const [name, level] of Object.entries(BY_NAME)) {
+  for (const [name, level] of Object.entries(LEVEL_BY_NAME)) {
     const log = logAt(level, () => method) as Method<unknown>;
     // V8 allocates the arguments of a body that has ever used them. The levels that are mostly
     // off get a body of their own, which spares them that.

@@ -5,7 +5,7 @@ import { variable } from '../../platform/runtime.js';
 import { REDACTED } from '../../record/values/redact-option.js';
 import type { Bag } from '../../record/values/kinds.js';
 import type { BodySample } from './bodies.js';
-import type { RequestHead } from './exchange.js';
+import type { RequestHead } from './incoming.js';
 import { cut, isRequestId, MAX_URL_PART, parseTraceparent } from './incoming.js';
 import type { Masker } from './secrets.js';
 import type { HeaderChoice, RequestSettings, Summary } from './settings.js';

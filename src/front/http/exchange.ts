@@ -1,20 +1,10 @@
 // A request and its response, whichever server they come from.
-import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
+import type { OutgoingHttpHeaders } from 'node:http';
 import type { Thread } from '../threads/types.js';
 import type { BodySample } from './bodies.js';
+import type { RequestHead } from './incoming.js';
 import type { RequestListener, RequestScope } from './request-scope.js';
 import type { Outcome, RequestLog } from './types.js';
-
-/** The part of Node's `IncomingMessage` that any request can give. */
-export interface RequestHead {
-  readonly method?: string;
-  readonly url?: string;
-  /** Express's `url`, before a router cut it. */
-  readonly originalUrl?: string;
-  readonly headers: IncomingHttpHeaders;
-  readonly httpVersion?: string;
-  readonly socket: { readonly remoteAddress?: string; readonly encrypted?: boolean } | null;
-}
 
 export interface Exchange {
   readonly head: RequestHead;

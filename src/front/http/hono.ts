@@ -3,7 +3,8 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import { published } from '../../core/running.js';
 import type { Thread } from '../threads/types.js';
 import { tapped, type BodySample } from './bodies.js';
-import type { Exchange, RequestHead } from './exchange.js';
+import type { Exchange } from './exchange.js';
+import type { RequestHead } from './incoming.js';
 import { LoggedRequest } from './logged-request.js';
 import type { RequestListener, RequestScope } from './request-scope.js';
 import { readRequestSettings } from './settings.js';

@@ -1,4 +1,5 @@
 // What a client sends is checked before it is used.
+import type { IncomingHttpHeaders } from 'node:http';
 import type { TraceIds } from '../../record/record.js';
 import { toTraceIds } from '../../record/trace.js';
 
@@ -7,6 +8,17 @@ const TRACEPARENT =
   /^(?!ff)([0-9a-f]{2})-([0-9a-f]{32})-([0-9a-f]{16})-([0-9a-f]{2})(-[\x21-\x7e]{0,200})?$/;
 
 export const MAX_URL_PART = 2048;
+
+/** The part of Node's `IncomingMessage` that any request can give. */
+export interface RequestHead {
+  readonly method?: string;
+  readonly url?: string;
+  /** Express's `url`, before a router cut it. */
+  readonly originalUrl?: string;
+  readonly headers: IncomingHttpHeaders;
+  readonly httpVersion?: string;
+  readonly socket: { readonly remoteAddress?: string; readonly encrypted?: boolean } | null;
+}
 
 export function isRequestId(value: unknown): value is string {
   return typeof value === 'string' && REQUEST_ID.test(value);

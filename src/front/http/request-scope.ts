@@ -7,8 +7,7 @@ import type { Bindings, Hold, Origin } from '../../core/call.js';
 import { contextStore } from '../../core/globals.js';
 import { addUnfinished, removeUnfinished, type Unfinished } from '../../core/unfinished.js';
 import { activeContext, traceOf } from '../../record/trace.js';
-import type { RequestHead } from './exchange.js';
-import { isRequestId, parseTraceparent } from './incoming.js';
+import { isRequestId, parseTraceparent, type RequestHead } from './incoming.js';
 import type { Outcome } from './types.js';
 
 export const ID_HEADER = 'x-request-id';

@@ -4,31 +4,13 @@ import { isMainThread, now } from '../../platform/runtime.js';
 import type { Report } from '../../record/problems.js';
 import { asOwner } from '../background/lock.js';
 import { sharedWords } from '../background/shared-memory.js';
-import type { OpenBatch } from '../otlp/encode/open-batch.js';
-import type { OtlpConfig, OtlpOutput, StandIn } from '../otlp/otlp-output.js';
+import type { OtlpOutput, StandIn } from '../otlp/otlp-output.js';
 import type { NetworkConfig } from '../otlp/transport/network.js';
 import { isMainThreadListening, offerToMainThread } from './channel.js';
-import { BatchCopies, type SealedBatches } from './sealed-batches.js';
+import { BatchCopies } from './sealed-batches.js';
 
 const UNWATCHED =
   'this Worker loses its queued records if it is terminated or the main thread exits; import logferry in the main thread before starting it, or set otlp.spool';
-
-/** What the main thread needs to send in a Worker's place. */
-export interface QueueOffer {
-  readonly queue: {
-    readonly config: Omit<OtlpConfig, 'transport'>;
-    /** Undefined if sending takes code that only the Worker has. */
-    readonly network: NetworkConfig | undefined;
-    readonly open: OpenBatch;
-    readonly sealed: SealedBatches;
-    /** The tail that its background thread saves, and its `.owner` file. */
-    readonly spoolFiles: readonly string[];
-  };
-  /** How long an ending waits for its collector. */
-  readonly timeout: number;
-  /** The lock, then the words below. An older copy of the package gives none. */
-  readonly handover?: Int32Array;
-}
 
 /** The Worker sets this while it has records, and wakes the main thread when it gets the first. */
 export const HAS_RECORDS = 1;

@@ -11,7 +11,8 @@ import { OtlpOutput } from '../otlp/otlp-output.js';
 import { NetworkTransport } from '../otlp/transport/network.js';
 import { copyBatches, holdsBatches } from './sealed-batches.js';
 import { ACTIVE_AT, HANDOVER_WORDS, HAS_RECORDS, IS_DELIVERING } from './shared-queue.js';
-import { IS_SENDING, IS_TAKEN, LOST, type QueueOffer } from './shared-queue.js';
+import type { QueueOffer } from './channel.js';
+import { IS_SENDING, IS_TAKEN, LOST } from './shared-queue.js';
 
 /** How late a Worker's batch may be before the main thread sends it. */
 const MARGIN_MS = 100;

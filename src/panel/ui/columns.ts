@@ -1,10 +1,9 @@
+import { LEVEL_NAMES } from '../../record/levels.js';
 import { ids, stableId, type Line } from './api.js';
 import { h, type Child } from './dom.js';
 import { link, parameters, type Changes } from './location.js';
 import { firstLine, textOf, timeText } from './text.js';
 import { fieldsOf, pairOf, valueButton } from './values.js';
-
-const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 
 /** Keys that have a place of their own. */
 const PLACED =
@@ -21,7 +20,7 @@ export interface Column {
 }
 
 export function levelName({ level }: Line): string | undefined {
-  return LEVELS[Math.min(5, Math.max(0, Math.floor(Number(level) / 10) - 1))];
+  return LEVEL_NAMES[Math.min(5, Math.max(0, Math.floor(Number(level) / 10) - 1))];
 }
 
 export function levelBadge(line: Line): HTMLElement {
