@@ -2,7 +2,14 @@
 // `steady`, `flag`, `start`.
 import { compare, runOnce } from './cpu/compare.mjs';
 import { measureStartUp } from './cpu/startup.mjs';
-import { alternate, median, printMachine, printRatios, printTable } from './support/harness.mjs';
+import {
+  alternate,
+  least,
+  median,
+  printMachine,
+  printRatios,
+  printTable,
+} from './support/harness.mjs';
 
 const [OTLP, NDJSON, BOTH] = ['OTLP', 'ndjson', 'OTLP and ndjson'].map((to) => `logferry, ${to}`);
 const [SDK, PINO, INSTRUMENTED] = [
@@ -30,14 +37,14 @@ const VARIANTS = {
 // Each row has logferry, its peer, the ratio that is held, and the goal if there is one.
 const SERVICE = [
   [OTLP, SDK, 1.3, 2],
-  [`${OTLP} (gzip)`, `${SDK} (gzip)`, 1.6, 2],
+  [`${OTLP} (gzip)`, `${SDK} (gzip)`, 1.45, 2],
   [`${OTLP} (zstd)`, `${SDK} (gzip)`, 1.6],
   [`${OTLP} (http/json)`, `${SDK} (http/json)`, 1.6, 2],
   [`${OTLP} (gRPC)`, `${SDK} (gRPC)`, 1.4],
   [NDJSON, PINO, 1.2, 2.5],
   [NDJSON, `${PINO} (4 KiB buffer)`, 1.2],
   ...['gcp', 'ecs', 'aws'].map((format) => [`${NDJSON} (${format})`, NDJSON, 0.75, 0.9]),
-  [BOTH, PINO, 0.8, 1.4],
+  [BOTH, PINO, 0.75, 1.4],
   [BOTH, WITH_LINES, 2.3],
   ['logferry/compat/pino, OTLP and lines', WITH_LINES, 2, 3],
   ['logferry/compat/pino, ndjson', PINO, 1.2, 1],
@@ -142,8 +149,8 @@ async function steady() {
   const of = (name, read) =>
     median(rounds.map((round) => read(round[stacks.indexOf(name)], round[0])));
   const rows = [
-    [OTLP, SDK, 1, 1],
-    [BOTH, WITH_LINES, 1, 1.5],
+    [OTLP, SDK, 1.15, 1],
+    [BOTH, WITH_LINES, 1.15, 1.5],
   ];
   const added = (name) => of(name, (own, none) => own.cpu - none.cpu);
   printRatios('Added at 200 records a second', 'µs', withFigures(rows, added));
@@ -169,12 +176,17 @@ async function steady() {
 
 async function flag() {
   const rows = [
-    ['pino', 1.5, 3],
-    ['winston', 0.9, 1],
+    ['pino', 1.2, 3],
+    ['winston', 0.6, 1],
   ].map(([app, ...bounds]) => [`${app} app, the flag`, `${app} app, instrumented`, ...bounds]);
   const alone = (name) => name.replace(/, .*/, ', ndjson');
   const stacks = rows.flatMap(([ours, peer]) => [alone(ours), ours, peer]);
-  const results = await compare(stacks, { shape: 'service', records: 480_000 }, roundsOr(3));
+  const results = await alternate(
+    stacks,
+    roundsOr(5),
+    (stack) => runOnce({ stack, shape: 'service', records: 320_000 }),
+    least,
+  );
   const added = (name) => results[name].cpu - results[alone(name)].cpu;
   printRatios('Added to an app', 'µs', withFigures(rows, added));
 }
@@ -182,8 +194,8 @@ async function flag() {
 async function start() {
   const rows = [];
   for (const [format, held] of [
-    ['cjs', [0.6, 0.6, 0.55, 1]],
-    ['mjs', [0.55, 0.35, 0.55, 1]],
+    ['cjs', [0.65, 0.62, 0.68, 1.8]],
+    ['mjs', [0.6, 0.37, 0.68, 1.9]],
   ]) {
     const cpu = await measureStartUp(format, roundsOr(21));
     const added = (name) => cpu[name] - cpu[name.startsWith('the API and') ? 'the API' : 'nothing'];

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
-import { alternate, CLEAN_ENV } from '../support/harness.mjs';
+import { alternate, CLEAN_ENV, least } from '../support/harness.mjs';
 import { startReceiver } from '../support/receiver.mjs';
 
 // Within the project, where the packages resolve.
@@ -53,27 +53,32 @@ function sourceOf(name, format) {
 export async function measureStartUp(format, rounds) {
   const receiver = await startReceiver();
   mkdirSync(FOLDER, { recursive: true });
-  const results = await alternate(Object.keys(SCRIPTS), rounds, async (name) => {
-    const path = `${FOLDER}script.${format}`;
-    writeFileSync(path, sourceOf(name, format));
-    const ships = /OTLP|sdk-logs/.test(name);
-    const flags = name === 'the flag' ? ['--import', 'logferry/register'] : [];
-    const endpoint = ships || flags.length > 0 ? receiver.url : '';
-    const before = receiver.delivered;
-    const child = spawn(process.execPath, [...flags, path], {
-      cwd: FOLDER,
-      env: { ...CLEAN_ENV, OTEL_EXPORTER_OTLP_ENDPOINT: endpoint },
-      stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
-    });
-    const [cpu, , [code]] = await Promise.all([
-      text(child.stdio[3]),
-      text(child.stdout),
-      once(child, 'close'),
-    ]);
-    if (code !== 0 || receiver.delivered - before !== (ships ? 3 : 0))
-      throw new Error(`the script with ${name} failed`);
-    return { cpu: cpu / 1000 };
-  });
+  const results = await alternate(
+    Object.keys(SCRIPTS),
+    rounds,
+    async (name) => {
+      const path = `${FOLDER}script.${format}`;
+      writeFileSync(path, sourceOf(name, format));
+      const ships = /OTLP|sdk-logs/.test(name);
+      const flags = name === 'the flag' ? ['--import', 'logferry/register'] : [];
+      const endpoint = ships || flags.length > 0 ? receiver.url : '';
+      const before = receiver.delivered;
+      const child = spawn(process.execPath, [...flags, path], {
+        cwd: FOLDER,
+        env: { ...CLEAN_ENV, OTEL_EXPORTER_OTLP_ENDPOINT: endpoint },
+        stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+      });
+      const [cpu, , [code]] = await Promise.all([
+        text(child.stdio[3]),
+        text(child.stdout),
+        once(child, 'close'),
+      ]);
+      if (code !== 0 || receiver.delivered - before !== (ships ? 3 : 0))
+        throw new Error(`the script with ${name} failed`);
+      return { cpu: cpu / 1000 };
+    },
+    least,
+  );
   receiver.close();
   return Object.fromEntries(Object.entries(results).map(([name, { cpu }]) => [name, cpu]));
 }

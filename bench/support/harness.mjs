@@ -37,14 +37,17 @@ export async function inTempFolder(work) {
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
-/** Runs every contender once in each round, and gives the median of each figure. */
-export async function alternate(contenders, rounds, run) {
+/** For a difference of two figures, whose medians move too much. Noise only ever adds to a cost. */
+export const least = (numbers) => Math.min(...numbers);
+
+/** Runs every contender once in each round, and gives the median of each figure, or what `pick` does. */
+export async function alternate(contenders, rounds, run, pick = median) {
   const runs = contenders.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [i, contender] of contenders.entries()) runs[i].push(await run(contender));
   }
   const medians = (all) =>
-    Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((one) => one[key]))]));
+    Object.fromEntries(Object.keys(all[0]).map((key) => [key, pick(all.map((one) => one[key]))]));
   return Object.fromEntries(contenders.map((contender, i) => [contender, medians(runs[i])]));
 }
 

@@ -3,7 +3,8 @@ import { millisOf, toHrTime } from '../record/time.js';
 import { isBag } from '../record/values/kinds.js';
 import { dateAtStart, type Stamp } from './dates.js';
 
-const ISO = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d:\d\d\.\d{3}Z$/;
+/** As `toISOString` writes a time, which most loggers do. */
+const ISO = /^2\d{3}-(?:0[1-9]|1[0-2])-(?!00)[0-3]\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/;
 const DURATION = /^(\d+(?:\.\d+)?) ?(ms|s|m|h|d|w)?$/i;
 const UNIT_MS: Record<string, number> = {
   ms: 1,
@@ -47,15 +48,24 @@ export function readStamp(given: unknown, zone?: string): Stamp | undefined {
       : undefined;
   }
   if (typeof given !== 'string') return undefined;
-  // Most are as `toISOString` writes them. `Date.parse` would take 30 February.
-  const millis = ISO.test(given) ? Date.parse(given) : NaN;
-  if (millis >= 0 && (given.slice(8, 10) < '29' || new Date(millis).toISOString() === given))
-    return { time: [Math.floor(millis / 1000), (millis % 1000) * 1e6], isLocal: false };
+  const usual = ISO.test(given) ? fromIso(given) : undefined;
+  if (usual) return usual;
   const text = given.trim().replace(/^\[(.*)\]$/, '$1');
   if (/^\d{1,20}(?:\.\d+)?$/.test(text))
     return readStamp(text.includes('.') ? Number(text) : BigInt(text));
   const found = dateAtStart(text, zone);
   return found?.length === text.length ? found : undefined;
+}
+
+/** Several times faster than `Date.parse`. Undefined for a day that its month does not have. */
+function fromIso(text: string): Stamp | undefined {
+  const pair = (at: number): number =>
+    text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 11 * 0x30;
+  const day = pair(8);
+  const millis = Date.UTC(pair(0) * 100 + pair(2), pair(5) - 1, day, pair(11), pair(14), pair(17));
+  if (day > 28 && new Date(millis).getUTCDate() !== day) return undefined;
+  const fraction = pair(20) * 10 + text.charCodeAt(22) - 0x30;
+  return { time: [millis / 1000, fraction * 1e6], isLocal: false };
 }
 
 function fromEpoch(epoch: number | bigint): HrTime | undefined {

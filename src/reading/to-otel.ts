@@ -91,8 +91,9 @@ type Parts = Pick<
 export function partsOf(entry: Entry): Parts {
   const { line } = entry;
   const { name, level, msg, 'otel.event.name': eventName, [SEVERITY_KEY]: exactSeverity } = line;
-  const attributes: Bag = Object.hasOwn(line, '__proto__') ? Object.create(null) : {};
-  for (const key in line) if (!OWN_KEYS.has(key)) attributes[key] = line[key];
+  const attributes: Bag = { ...line };
+  // An undefined field is left out of a record, and `delete` would slow the object down.
+  for (const key in line) if (OWN_KEYS.has(key)) attributes[key] = undefined;
   const {
     trace_id: traceId,
     span_id: spanId,

@@ -9,6 +9,17 @@ const bodies = (input, options) => shipped(input, options).map((one) => one.body
 const docker = (log, stream = 'stdout') => `${JSON.stringify({ log, stream, time: TIME })}\n`;
 
 describe('a time', () => {
+  it('is read as toISOString writes it, on every day of a leap year', () => {
+    for (let day = 0; day < 366; day++) {
+      const millis = Date.UTC(2028, 0, 1 + day) + day * 234_567;
+      expect(readStamp(new Date(millis).toISOString()).time).toEqual([
+        Math.floor(millis / 1000),
+        (millis % 1000) * 1e6,
+      ]);
+    }
+    expect(readStamp('2026-02-30T10:00:00.000Z')).toBeUndefined();
+  });
+
   it.each([
     '01/Mar/2026:11:00:00 +0100',
     '[01/Mar/2026:10:00:00 +0000]',
