@@ -4,7 +4,7 @@ import type { MessagePort, Worker } from 'node:worker_threads';
 import { detached, isFromSnapshot, now } from '../../platform/runtime.js';
 import { retryDelay } from '../../platform/waiting.js';
 import type { Report } from '../../record/problems.js';
-import { messageOf } from '../../record/text.js';
+import { reportLostWatch, threadFailure } from './failure.js';
 import type { WireReply } from '../otlp/wire/types.js';
 import { IN_CHARGE, LAST_BEGUN, REPLIES } from './messages.js';
 import type { Command, Reply, SendCommand, ThreadSetup, WatchCommand } from './messages.js';
@@ -169,14 +169,14 @@ class BackgroundThread {
   }
 
   #fail(cause: unknown): void {
-    const problem = `the background thread failed (${messageOf(cause)})`;
+    const problem = threadFailure(cause);
     for (const { worker } of this.#started.values()) void worker.terminate();
     this.#started.clear();
     Atomics.store(this.#signals, IN_CHARGE, 0);
     for (const request of this.#requests.values())
       request.failure = { failure: problem, code: 'thread' };
     this.#mayWatchAt = now() + retryDelay(++this.#failures, FIRST_RESTART_MS, LONGEST_RESTART_MS);
-    this.#report?.('output_failed', `${problem}; until it is back, log calls write by themselves`);
+    if (this.#report) reportLostWatch(this.#report, cause);
     this.#report = undefined;
   }
 }

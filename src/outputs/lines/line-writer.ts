@@ -6,6 +6,7 @@ import { ERROR } from '../../record/levels.js';
 import { roomFor } from '../../record/output.js';
 import type { Report } from '../../record/problems.js';
 import { messageOf } from '../../record/text.js';
+import { reportLostWatch } from '../background/failure.js';
 import { asOwner } from '../background/lock.js';
 import { returnSharedBytes, sharedWords, takeSharedBytes } from '../background/shared-memory.js';
 import * as background from '../background/watch.lazy.js';
@@ -288,11 +289,7 @@ export class LineWriter {
     } catch (error) {
       // Its code is read only now, which fails while descriptors have run out.
       this.writesUntilWatch = WRITES_WORTH_A_THREAD;
-      const problem = `the background thread failed (${messageOf(error)})`;
-      return this.report(
-        'output_failed',
-        `${problem}; until it is back, log calls write by themselves`,
-      );
+      return reportLostWatch(this.report, error);
     }
     this.watch.ask();
   }
